@@ -1,0 +1,85 @@
+"""What the benchmarks share: the public instances, the plain solvers and the tables."""
+
+import csv
+import os
+import statistics
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import mipgap
+from mipgap.mip.program import pair_matrix
+from mipgap.problems.gap import by_resource
+from mipgap.solvers import highs, scip
+
+SIZES = ("05100", "05200", "10100", "10200", "20100", "20200")
+
+
+def data():
+    if "MIPGAP_DATA" not in os.environ:
+        sys.exit("Set MIPGAP_DATA to the folder of public instances. See docs/benchmarks.md.")
+    return Path(os.environ["MIPGAP_DATA"])
+
+
+def instance(name):
+    return mipgap.read(data() / "gap" / name)
+
+
+def references():
+    with (data() / "gap_reference.csv").open() as file:
+        rows = {row.pop("instance"): row for row in csv.DictReader(file)}
+    return {name: {k: float(v) for k, v in row.items() if v} for name, row in rows.items()}
+
+
+def names(types):
+    return [kind + size for kind in types for size in SIZES]
+
+
+def textbook(problem):
+    """The textbook model in the user's own numbers, as a minimisation."""
+    sign = -1 if problem.maximize else 1
+    cost, keep = sign * problem.cost, problem.allowed
+    if problem.unassigned_cost is not None:
+        cost = np.vstack([cost, problem.unassigned_cost])
+        keep = np.vstack([keep, np.isfinite(problem.unassigned_cost)])
+    return pair_matrix(cost, *by_resource(problem), keep)
+
+
+def plain(solver, matrix, limit=60.0):
+    """Default settings but for one thread and gap 0. Returns seconds, the value, and if proven."""
+    if solver == "highs":
+        model = highs.loaded(matrix)
+        highs.configure(model, threads=1, mip_rel_gap=0.0, time_limit=float(limit))
+        seconds, _ = timed(model.run)
+        value, proven = model.getObjectiveValue(), model.getModelStatus() == highs.Status.kOptimal
+    else:
+        model = scip.loaded(matrix)[0]
+        model.setParam("limits/time", limit)
+        seconds, _ = timed(model.optimize)
+        value, proven = model.getPrimalbound(), model.getStatus() == "optimal"
+    return (seconds if proven else limit), value, proven
+
+
+def timed(function, *arguments, **keywords):
+    began = time.perf_counter()
+    outcome = function(*arguments, **keywords)
+    return time.perf_counter() - began, outcome
+
+
+def ours(problem, repeats=3, **keywords):
+    """The median time of the whole call to `solve`, with the kernels loaded."""
+    runs = [timed(mipgap.solve, problem, **keywords) for _ in range(repeats)]
+    return statistics.median(t - result.compile_seconds for t, result in runs), runs[0][1]
+
+
+def header(*cells):
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def row(*cells):
+    shown = (f"{cell:.3g}" if isinstance(cell, float) and cell < 1000 else cell for cell in cells)
+    shown = (f"{cell:.0f}" if isinstance(cell, float) else str(cell) for cell in shown)
+    print("| " + " | ".join(shown) + " |", flush=True)

@@ -1,0 +1,52 @@
+"""`auto` beside plain HiGHS and plain SCIP: python -m benchmarks.exact [speed|scales|anytime]"""
+
+import sys
+from statistics import geometric_mean, mean
+
+import numpy as np
+
+import mipgap
+from benchmarks.common import header, instance, names, ours, plain, references, row, textbook, timed
+
+
+def speed():
+    header("Instance", "Optimum", "mipgap, s", "HiGHS, s", "SCIP, s", "Times faster")
+    ratios, known = [], references()
+    for name in names("ce"):
+        problem = instance(name)
+        seconds, result = ours(problem, 5)
+        assert (result.status, result.objective) == ("optimal", known[name]["best_value"])
+        peers = [plain(solver, textbook(problem))[0] for solver in ("highs", "scip")]
+        ratios.append(min(peers) / seconds)
+        row(name, int(result.objective), seconds, *peers, ratios[-1])
+    print(f"\nGeometric mean: {geometric_mean(ratios):.0f} times faster than the faster solver\n")
+
+
+def scales():
+    base = instance("c10100")
+    noise = np.random.default_rng(0).integers(0, 100_000, base.cost.shape)
+    unscaled = ours(base, 9)[0]
+    header("Costs of c10100", "Status", "Seconds", "Against whole costs")
+    for label, cost in (("× 100,000 + noise", base.cost * 1e5 + noise), ("÷ 100", base.cost / 100)):
+        seconds, result = ours(mipgap.GAP(cost, base.weight, base.capacity), 9)
+        row(label, result.status, seconds, seconds / unscaled)
+    print()
+
+
+def anytime(limit=2.0):
+    header("Instance", "Status", "Above the best known, %", "Bound below it, %", "Seconds")
+    distances = []
+    for name, known in references().items():
+        problem, best = instance(name), known["best_value"]
+        seconds, result = timed(mipgap.solve, problem, time_limit=float(limit))
+        assert mipgap.check(problem, result).feasible
+        assert result.bound <= best
+        distances.append(100 * (result.objective / best - 1))
+        below = 100 * (1 - result.bound / best)
+        row(name, result.status, distances[-1], below, seconds - result.compile_seconds)
+    print(f"\nAbove the best known: mean {mean(distances):.3f} %, worst {max(distances):.3f} %")
+
+
+if __name__ == "__main__":
+    part, *arguments = sys.argv[1:] or ["speed"]
+    {"speed": speed, "scales": scales, "anytime": anytime}[part](*arguments)

@@ -1,0 +1,19 @@
+"""Fast exact solving, bounds and heuristics for assignment problems."""
+
+from importlib import import_module
+from typing import Any
+
+from mipgap.api import check, solve
+from mipgap.errors import InputError
+from mipgap.files.instances import read
+from mipgap.problems.check import Report
+from mipgap.problems.gap import GAP
+from mipgap.result import Progress, Result
+
+__all__ = ["GAP", "InputError", "Progress", "Report", "Result", "check", "read", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "models":
+        return import_module("mipgap.models")
+    raise AttributeError(f"module 'mipgap' has no attribute {name!r}")

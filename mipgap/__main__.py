@@ -1,0 +1,3 @@
+from mipgap.cli.app import main
+
+main()

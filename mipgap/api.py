@@ -1,0 +1,105 @@
+"""`solve` and `check`."""
+
+import logging
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from mipgap import methods
+from mipgap.clock import Clock
+from mipgap.errors import InputError
+from mipgap.files.solutions import check_result_path, match_names, read_assignment, write_result
+from mipgap.options import count, number, one_of
+from mipgap.problems.check import Report, check_gap, owners
+from mipgap.problems.form import gap_form
+from mipgap.problems.gap import GAP
+from mipgap.result import Result
+from mipgap.run import Run, Settings
+from mipgap.solvers import SOLVERS
+from mipgap.watch import OnProgress
+
+log = logging.getLogger("mipgap")
+
+
+def solve(
+    problem: GAP,
+    method: str = "auto",
+    *,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    target: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    start: Any = None,
+    set: Mapping[str, Any] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    on_progress: OnProgress | None = None,
+) -> Result:
+    """Solve a problem. Without limits, `auto` and `mip` run until they have a proof.
+
+    Args:
+        method, solver: see docs/methods.md.
+        time_limit: seconds, not counting the loading of kernels.
+        gap: stop at this relative gap; 0.01 is 1 %.
+        target: stop at a solution that is at least this good.
+        iterations: stop after this many of the method's steps, such as nodes.
+        seed: with one worker and no time limit, the same seed gives the same answer.
+        workers: the most cores to use; 0 means all. Every method now uses one.
+        start: a `Result`, an assignment, or the path of a saved one.
+        set: the method's own options, by name.
+        output: a file to write the result to.
+        on_progress: called with a `Progress` at each improvement, and about once a second.
+    """
+    clock = Clock()
+    _require_problem(problem)
+    settings = Settings(
+        method,
+        one_of("solver", solver, SOLVERS),
+        None if time_limit is None else number("The time limit", time_limit, 0),
+        number("The gap", gap, 0),
+        None if target is None else number("The target", target),
+        None if iterations is None else min(count("The number of iterations", iterations), 2**62),
+        count("The seed", seed),
+        count("The number of workers", workers) or os.cpu_count() or 1,
+    )
+    if output is not None:
+        check_result_path(Path(output))
+    first = None if start is None else _assignment(problem, start)
+    search = methods.load(methods.GAP_METHODS, method, set)
+    form = gap_form(problem)
+    run = Run(form, settings, clock, on_progress)
+    with run.catching_interrupts():
+        if first is not None and not run.offer(owners(problem, first), "start"):
+            reason = check_gap(problem, first).violations[0]
+            log.warning("The start is infeasible and was set aside: %s.", reason)
+        search(form, run)
+        result = run.result()
+        if output is not None:
+            write_result(problem, result, Path(output))
+    return result
+
+
+def check(problem: GAP, assignment: Any) -> Report:
+    """Check a `Result`, an assignment or a saved one against the problem, in exact arithmetic."""
+    _require_problem(problem)
+    return check_gap(problem, _assignment(problem, assignment))
+
+
+def _require_problem(problem: Any) -> None:
+    if not isinstance(problem, GAP):
+        raise InputError(
+            f"Expected a problem from mipgap.GAP or mipgap.read, got {type(problem).__name__}."
+        )
+
+
+def _assignment(problem: GAP, given: Any) -> Any:
+    if isinstance(given, str | os.PathLike):
+        return read_assignment(problem, Path(given))
+    if isinstance(given, Result):
+        if given.assignment is None:
+            raise InputError(f"That result has no solution: its status is {given.status}.")
+        return match_names(problem, given.to_dict(), "The result")
+    return given

@@ -1,0 +1,77 @@
+"""Arguments and flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from mipgap.cli.display import show_notes
+from mipgap.errors import InputError
+from mipgap.files.instances import FORMATS, read
+from mipgap.problems.gap import GAP
+from mipgap.solvers import SOLVERS
+
+Solver = Annotated[str, Option(metavar="NAME", help=f"{' or '.join(SOLVERS)}.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after this many seconds.")]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same answer.")]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="An option of the method. May be repeated."),
+]
+Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
+Quiet = Annotated[bool, Option("--quiet", help="Print no progress and no notes.")]
+
+
+def _about_file(*names: str, **details: Any) -> Any:
+    return Option(*names, rich_help_panel="Reading the instance", show_default=False, **details)
+
+
+def _read(
+    file: Annotated[Path, Argument(metavar="FILE", help="The instance, in any layout.")],
+    maximize: Annotated[
+        bool | None, _about_file("--maximize/--minimize", help="Overrides the file's sense.")
+    ] = None,
+    index: Annotated[
+        int | None, _about_file(metavar="K", help="Which problem of a multi-problem file, from 0.")
+    ] = None,
+    unassigned_cost: Annotated[
+        float | None,
+        _about_file(metavar="V", help="Tasks become optional. Each one left out costs V."),
+    ] = None,
+    format: Annotated[
+        str | None, _about_file(metavar="NAME", help=f"The layout: {', '.join(FORMATS)}.")
+    ] = None,
+) -> GAP:
+    return read(
+        file, maximize=maximize, index=index, unassigned_cost=unassigned_cost, format=format
+    )
+
+
+def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's first parameter, the problem, with FILE and the flags for reading it."""
+    file, *flags = inspect.signature(_read).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        show_notes(quiet=given.get("quiet", False))
+        output = given.get("output")
+        if output and output.exists() and given["file"].exists() and output.samefile(given["file"]):
+            raise InputError(f"{output}: this is the instance. Choose another name for the output.")
+        command(_read(**{p.name: given.pop(p.name) for p in (file, *flags)}), **given)
+
+    parameters = [file, *own, *flags]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
+
+
+def named_values(flag: str, texts: list[str] | None) -> dict[str, str]:
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(f'{flag} takes NAME=VALUE, not "{text}".')
+    pairs = (text.split("=", 1) for text in texts or ())
+    return {name.strip(): value.strip() for name, value in pairs}

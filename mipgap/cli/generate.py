@@ -1,0 +1,23 @@
+"""`mipgap generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from mipgap.cli import flags
+from mipgap.files.instances import write
+from mipgap.problems import generate as families
+
+
+def generate(
+    family: Annotated[str, Argument(metavar="FAMILY", help="a, b, c, d or e. d is the hardest.")],
+    sizes: Annotated[list[int], Argument(metavar="SIZE...", help="Agents, then tasks.")],
+    output: Annotated[
+        Path,
+        Option(metavar="FILE", help="A .json file; any other name gets the OR-Library layout."),
+    ],
+    seed: flags.Seed = 0,
+) -> None:
+    """Write a random instance of a family from the literature."""
+    write(families.generate(family, sizes, seed), output)

@@ -1,0 +1,64 @@
+"""`mipgap solve`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from mipgap import api
+from mipgap.cli import flags
+from mipgap.cli.display import ProgressRows, print_result
+from mipgap.files.solutions import SUFFIXES
+from mipgap.methods import GAP_METHODS
+from mipgap.problems.gap import GAP
+
+
+@flags.reads_instance
+def solve(
+    problem: GAP,
+    method: Annotated[str, Option(metavar="NAME", help=f"{', '.join(GAP_METHODS)}.")] = "auto",
+    solver: flags.Solver = "highs",
+    time_limit: flags.TimeLimit = None,
+    gap: Annotated[float, Option(metavar="G", help="Stop at this gap; 0.01 is 1 %.")] = 0.0,
+    target: Annotated[
+        float | None, Option(metavar="V", help="Stop at a solution at least this good.")
+    ] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Stop after this many steps, such as nodes.")
+    ] = None,
+    seed: flags.Seed = 0,
+    workers: Annotated[
+        int, Option(metavar="N", help="The most cores to use. Every method now uses one.")
+    ] = 1,
+    start: Annotated[
+        Path | None, Option(metavar="SOLUTION", help="A saved result, or a list of agent indices.")
+    ] = None,
+    options: flags.Set = None,
+    output: Annotated[
+        Path | None, Option(metavar="FILE", help=f"Save the result as {', '.join(SUFFIXES)}.")
+    ] = None,
+    as_json: flags.Json = False,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Find the best assignment, and prove it. Ctrl-C reports the best so far."""
+    result = api.solve(
+        problem,
+        method,
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        target=target,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        start=start,
+        set=flags.named_values("--set", options),
+        output=output,
+        on_progress=None if quiet else ProgressRows(),
+    )
+    if as_json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        print_result(problem, result)
+    raise Exit(0 if result.assignment is not None else 1)

@@ -1,0 +1,1 @@
+"""`auto`: the Lagrangean tree, and what runs beside it."""

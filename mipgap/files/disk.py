@@ -1,0 +1,97 @@
+"""Reading text whatever its encoding, and writing files so that a failure loses nothing."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mipgap.errors import InputError
+
+MAX_BYTES = 1 << 30
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def require_bytes(path: Path, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{path}: it holds {size / MAX_BYTES:.1f} GB. The limit is 1 GB.")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        require_bytes(path, path.stat().st_size)
+        with path.open("rb") as file:
+            data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
+    require_bytes(path, len(data))
+    return data
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with \\n for every kind of line end. An empty file is an error."""
+    text = _decode(path, read_bytes(path)).lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file.")
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty.")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _decode(path: Path, data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(f"{path}: this is not a text file, or it is cut off.") from None
+        return data.decode("cp1252", errors="replace")
+
+
+def check_writable(path: Path) -> None:
+    """Refuse now what would fail after a long search."""
+    if os.path.isdir(path):
+        raise InputError(f"{path}: cannot write it: it is a folder.")
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise InputError(f"{path}: cannot write it: it is read-only.")
+    with _scratch_beside(path):
+        pass
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` in one step, if all goes well."""
+    with _scratch_beside(path) as scratch:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, scratch)
+        scratch.replace(path.resolve())
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding=encoding, newline="")
+
+
+@contextmanager
+def _scratch_beside(path: Path) -> Iterator[Path]:
+    try:
+        scratch = path.resolve().with_name(f".{secrets.token_hex(4)}{path.name}")
+        scratch.touch(exist_ok=False)
+        try:
+            yield scratch
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}.") from None

@@ -1,0 +1,59 @@
+"""A text file of numbers, in which line breaks mean nothing."""
+
+import re
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from mipgap.arrays import Floats
+from mipgap.errors import InputError
+from mipgap.problems.decimals import EXACT_LIMIT, loses_digits
+
+_WORD = re.compile(r"\S+")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_COMMENT = re.compile(r"#.*")
+_CHUNK = 1 << 22  # characters split at a time, which keeps the list of words small
+
+
+class Stream:
+    def __init__(self, path: Path, text: str) -> None:
+        self.path = path
+        self._text = _COMMENT.sub("", text) if "#" in text else text
+
+    def head(self, count: int) -> list[float]:
+        """The first numbers, without reading the rest."""
+        words = [word[0] for word in islice(_WORD.finditer(self._text), count)]
+        return self._parse(words, 0).tolist()
+
+    def numbers(self) -> Floats:
+        text, parts, done, at = self._text, [np.empty(0)], 0, 0
+        while at < len(text):
+            word = _WORD.search(text, at + _CHUNK)
+            end = word.end() if word else len(text)
+            parts.append(self._parse(text[at:end].split(), done))
+            done, at = done + len(parts[-1]), end
+        return np.concatenate(parts)
+
+    def error(self, position: int, cause: str) -> InputError:
+        """An error at the number with this position, or at the end if there is none."""
+        word = next(islice(_WORD.finditer(self._text), position, None), None)
+        at = word.start() if word else len(self._text.rstrip())
+        line, column = self._text.count("\n", 0, at) + 1, at - self._text.rfind("\n", 0, at)
+        return InputError(f"{self.path}, line {line}, column {column}: {cause}")
+
+    def _parse(self, words: list[str], offset: int) -> Floats:
+        try:
+            numbers = np.array(words, np.float64)
+        except ValueError:
+            suspects = np.arange(len(words))
+        else:
+            suspects = np.flatnonzero(~(np.abs(numbers) < EXACT_LIMIT))
+        for k in suspects.tolist():
+            word = words[k]
+            if not _NUMBER.fullmatch(word) or not np.isfinite(float(word)):
+                hint = " Use a decimal point, and spaces between numbers." if "," in word else ""
+                raise self.error(offset + k, f'"{word[:40]}" is not a number.{hint}')
+            if word.lstrip("+-").isdigit() and loses_digits(int(word)):
+                raise self.error(offset + k, f"{word} has too many digits. Use a larger unit.")
+        return numbers

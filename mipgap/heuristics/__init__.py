@@ -1,0 +1,1 @@
+"""Heuristics for the GAP, on one set of shared moves."""

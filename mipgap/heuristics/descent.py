@@ -1,0 +1,86 @@
+"""Shift and swap descent, and repair by raising the price of overload."""
+
+import numpy as np
+
+from mipgap.arrays import Floats, Ints
+from mipgap.heuristics.moves import Board, is_overloaded, shift, shift_delta, swap_delta
+from mipgap.jit import kernel
+from mipgap.problems.form import GapForm
+from mipgap.watch import Watch
+
+PARTNERS = 200  # swap partners tried per agent, which keeps a sweep linear in the tasks
+BATCH = 5_000_000  # moves costed between looks at the clock
+REPAIR_ROUNDS = 300
+
+
+def promising_agents(priced: Floats, count: int) -> Ints:
+    """Tasks × count: each task's cheapest agents by priced cost, the cheapest first."""
+    return np.ascontiguousarray(np.argsort(priced.T, axis=1)[:, :count])
+
+
+def fair_penalties(form: GapForm, rate: Floats) -> Floats:
+    """A price for overload just above what capacity is worth, and never 0."""
+    size = np.maximum(form.weight.max(axis=2), 1)
+    return 1.1 * rate + 0.1 * form.regret / size
+
+
+def descend(board: Board, near: Ints, watch: Watch, *, overloaded_only: bool = False) -> None:
+    """Move to a local optimum of the penalised cost, with each task tried on its `near` agents."""
+    n = len(near)
+    batch = max(1, BATCH // (near.shape[1] * min(PARTNERS, n)))
+    task = idle = 0
+    # Rounding could make a ring of moves look like gains, so the sweeps are counted.
+    for _ in range(100 * n // min(n, batch)):
+        task, idle = _sweep(board, near, task, idle, min(n, batch), overloaded_only)
+        if idle >= n or watch.should_stop():
+            return
+
+
+def repair(board: Board, near: Ints, watch: Watch) -> bool:
+    """Raise the penalties of overloaded agents until descent clears them. Returns if it did."""
+    n, m = board.cost.shape
+    for turn in range(REPAIR_ROUNDS):
+        if board.overloaded[0] == 0 or watch.should_stop():
+            break
+        if turn == REPAIR_ROUNDS // 10:
+            near = np.tile(np.arange(m), (n, 1))
+        board.penalty[board.excess > 0] *= 1.25 if turn < 12 else 2.0
+        descend(board, near, watch, overloaded_only=turn % 8 < 7)
+    return bool(board.overloaded[0] == 0)
+
+
+@kernel
+def _sweep(
+    board: Board, near: Ints, task: int, idle: int, count: int, overloaded_only: bool
+) -> tuple[int, int]:
+    """Give `count` tasks their best improving move. `idle` counts the tasks since the last one."""
+    n = len(near)
+    for _ in range(count):
+        task = task + 1 if task + 1 < n else 0
+        idle += 1
+        here = board.owner[task]
+        if overloaded_only and not is_overloaded(board, here):
+            continue
+        best, target, partner = -1e-9, -1, -1
+        for agent in near[task]:
+            if agent == here or board.cost[task, agent] == np.inf:
+                continue
+            delta = shift_delta(board, task, agent)
+            if delta < best:
+                best, target, partner = delta, agent, -1
+            other = board.after[n + agent]
+            for _tried in range(PARTNERS):
+                if other >= n:
+                    break
+                delta = swap_delta(board, task, other)
+                if delta < best:
+                    best, target, partner = delta, agent, other
+                other = board.after[np.uint64(other)]
+        if target >= 0:
+            shift(board, task, target)
+            if partner >= 0:
+                shift(board, partner, here)
+            idle = 0
+        elif idle >= n:
+            break
+    return task, idle

@@ -1,0 +1,108 @@
+"""How kernels are compiled: on first use, cached on disk, and off the clock.
+
+Kernels never allocate. Their callers own every array, which lets Numba drop reference counting:
+that makes named tuples of arrays free to pass, and roughly halves the compile time.
+"""
+
+import hashlib
+import logging
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.core.types import unliteral
+
+from mipgap.clock import loading
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Infinity marks forbidden pairs, so the "ninf" shortcut must stay off.
+_FLAGS = {
+    "fastmath": {"nsz", "nnan", "contract", "reassoc"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+_IMPORT = re.compile(r"^from (mipgap[\w.]*) import", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    # Numba only notices edits to the kernel's own file. A digest in the name, which names the
+    # cache entry, makes it notice edits to the files that it calls into.
+    function.__qualname__ += "_" + _digest(function.__module__)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
+    except RuntimeError:  # no folder can hold the cache
+        return cast(Function, numba.njit(nogil=True, **_FLAGS)(function))
+
+
+def inner(function: Function, forceinline: bool = False) -> Function:
+    """Compile a function that only kernels may call."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_FLAGS)(function)
+    template = compiled.get_call_template
+    # Otherwise Numba compiles it once more for every constant that a caller passes or starts from.
+    compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+    return cast(Function, compiled)
+
+
+def inline(function: Function) -> Function:
+    """As `inner`, for a function so small that a call would cost more than its body."""
+    return inner(function, forceinline=True)
+
+
+def part(function: Function) -> Function:
+    """As `inner`, for a function with one caller. It is pasted in, and so compiled only once."""
+    return cast(Function, numba.njit(inline="always", **_FLAGS)(function))
+
+
+@cache
+def _source(module: str) -> str:
+    path = Path(__file__).parent.parent.joinpath(*module.split("."))
+    path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+    return path.read_text(encoding="utf-8")
+
+
+@cache
+def _digest(module: str) -> str:
+    """A digest of this module and of all the kernel modules that it reaches."""
+    reached, waiting = {__name__}, [module]
+    while waiting:
+        name = waiting.pop()
+        if name not in reached and re.search("mipgap.jit|numba|NamedTuple", _source(name)):
+            reached.add(name)
+            waiting += _IMPORT.findall(_source(name))
+    text = "".join(_source(name) for name in sorted(reached))
+    return hashlib.sha256(text.encode()).hexdigest()[:10]
+
+
+class _StopTheClock(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        loading.begin()
+
+    def on_end(self, _: event.Event) -> None:
+        loading.end()
+
+
+class _AnnounceCompile(event.Listener):
+    announced = False
+
+    def on_start(self, compiling: event.Event) -> None:
+        ours = compiling.data["dispatcher"].py_func.__module__.startswith("mipgap.")
+        if ours and not self.announced:
+            self.announced = True
+            logging.getLogger("mipgap").info(
+                "Compiling kernels for this machine. It takes some seconds, once; "
+                "the time limit waits."
+            )
+
+    def on_end(self, _: event.Event) -> None:
+        """Only the start is news."""
+
+
+event.register("numba:compiler_lock", _StopTheClock())
+event.register("numba:compile", _AnnounceCompile())

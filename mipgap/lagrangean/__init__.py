@@ -1,0 +1,1 @@
+"""Lagrangean relaxation of "each task once", which leaves one knapsack per agent."""

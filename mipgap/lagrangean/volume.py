@@ -1,0 +1,116 @@
+"""The volume algorithm (Barahona and Anbil, 2000) on the task prices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mipgap.arrays import Floats, Ints
+from mipgap.jit import kernel, part
+from mipgap.lagrangean.knapsack import NOTHING, Knapsack, pack
+from mipgap.lagrangean.pairs import Pairs
+
+
+class Dual(NamedTuple):
+    price: Floats  # by task: the best so far
+    trial: Floats
+    missing: Floats  # 1 − how many knapsacks took the task
+    direction: Floats
+    worth: Floats  # by agent: the knapsack's value
+    rate: Floats
+    usual_core: Ints
+    effort: Ints  # one count of work done, in units of about a nanosecond
+    knapsack: Knapsack
+
+
+def new_dual(n_agents: int, price: Floats, knapsack: Knapsack) -> Dual:
+    n = len(price)
+    return Dual(
+        price.copy(),
+        np.empty(n),
+        np.empty(n),
+        np.empty(n),
+        np.zeros(n_agents),
+        np.zeros(n_agents),
+        np.zeros(n_agents, np.int64),
+        np.zeros(1, np.int64),
+        knapsack,
+    )
+
+
+@part
+def relax(pairs: Pairs, dual: Dual, price: Floats) -> float:
+    """The bound on the cost of the open tasks at these prices, less its worst rounding error."""
+    total = size = 0.0
+    for j in range(len(price)):
+        dual.missing[j] = pairs.open[j]
+        total += price[j] * pairs.open[j]
+        size += abs(price[j]) * pairs.open[j]
+    effort = len(price)
+    for i in range(len(pairs.room)):
+        live = slice(pairs.start[i], pairs.end[i])
+        task, cost, taken = pairs.task[live], pairs.cost[live], pairs.taken[live]
+        for k in range(len(task)):
+            dual.knapsack.profit[k] = price[task[k]] - cost[k]
+        dual.worth[i], dual.rate[i], dual.usual_core[i] = pack(
+            dual.knapsack,
+            pairs.weight[live],
+            taken,
+            pairs.room[i],
+            dual.rate[i],
+            dual.usual_core[i],
+        )
+        for k in range(len(task)):
+            dual.missing[task[k]] -= taken[k]
+        total -= dual.worth[i]
+        size += dual.worth[i]
+        effort += 50 + 4 * len(task) + dual.usual_core[i] * (10 + min(pairs.room[i], 9600) // 32)
+    dual.effort[0] += effort
+    return total - size * 2.3e-16 * (len(price) + len(pairs.room) + 8)
+
+
+@kernel
+def climb(
+    pairs: Pairs, dual: Dual, enough: float, aim: float, pace: float, rounds: int
+) -> tuple[float, float, bool]:
+    """Improve `dual.price`, with steps sized to reach `aim`, until the bound passes `enough`.
+
+    Returns the bound, the pace that the steps ended with, and whether the knapsacks took every
+    open task exactly once. Then `pairs.taken` is a solution. If all the rounds are used, the
+    knapsacks are left solved at the best prices, so 0 rounds just solves them.
+    """
+    price, trial, missing, direction = dual.price, dual.trial, dual.missing, dual.direction
+    for j in range(len(price)):
+        trial[j], direction[j] = price[j], 0.0
+    best, failures = NOTHING, 0
+    for turn in range(rounds + 1):
+        bound = relax(pairs, dual, trial if turn < rounds else price)
+        if turn == rounds:
+            return bound, pace, False
+        blend = max(0.1, 1 / (turn + 1))
+        wrong = agreement = length = 0.0
+        for j in range(len(price)):
+            wrong += abs(missing[j])
+            agreement += missing[j] * direction[j]
+            direction[j] += blend * (missing[j] - direction[j]) + 1e-30  # keeps denormals out
+            length += direction[j] ** 2
+        for i in range(len(pairs.room)):
+            live = slice(pairs.start[i], pairs.end[i])
+            share, taken = pairs.share[live], pairs.taken[live]
+            for k in range(len(share)):
+                share[k] += blend * (taken[k] - share[k]) + 1e-30
+        if bound > best:
+            best, failures = bound, 0
+            for j in range(len(price)):
+                price[j] = trial[j]
+            if agreement >= 0:
+                pace = min(2.0, pace * 1.1)
+        else:
+            failures += 1
+            if failures == 3:
+                pace, failures = pace * 0.66, 0
+        if wrong == 0 or best > enough:
+            return best, pace, wrong == 0
+        step = pace * (aim - best) / max(length, 1e-3)
+        for j in range(len(price)):
+            trial[j] = price[j] + step * direction[j]
+    return best, pace, False

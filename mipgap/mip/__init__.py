@@ -1,0 +1,1 @@
+"""Solving by a MIP solver, with every answer checked in exact arithmetic."""

@@ -1,0 +1,133 @@
+"""A matrix in which some columns stand for "this item takes this option"."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mipgap.arrays import Floats, Ints, Mask
+from mipgap.problems import check
+from mipgap.problems.decimals import exact, exact_sum
+from mipgap.problems.form import GapForm, whole_resource
+from mipgap.problems.gap import by_resource
+from mipgap.run import Solution
+from mipgap.solvers.protocol import Matrix
+
+# Solvers lose track of single units in rows much beyond this, in either direction.
+LARGEST_CAPACITY = 1 << 20
+
+
+class Cut(NamedTuple):
+    """At most `most` of these columns may be 1."""
+
+    columns: Ints
+    most: int
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """The objective is the form's value. The rows admit every solution of the form."""
+
+    form: GapForm
+    matrix: Matrix
+    column_of: Ints  # options × items, or −1
+
+    def columns(self, choice: Ints) -> Ints:
+        return self.column_of[choice, np.arange(len(choice))]
+
+    def choice(self, values: Floats) -> Ints:
+        return np.append(values, -1.0)[self.column_of].argmax(axis=0)
+
+    def values(self, solution: Solution) -> Floats | None:
+        """The solution as a warm start, unless it uses a pair that has no column."""
+        columns = self.columns(solution.choice)
+        if (columns < 0).any():
+            return None
+        values = np.zeros(len(self.matrix.cost))
+        values[columns] = 1
+        return values
+
+    def solution(self, values: Floats) -> Solution | None:
+        """A solver's answer, if it is feasible in the user's own numbers."""
+        choice = self.choice(values)
+        value = self.form.value(choice)
+        return None if value is None else Solution(choice, value, self.form.objective(choice))
+
+    def cuts(self, values: Floats) -> list[Cut]:
+        """Cuts that remove this answer. Apart from it, they remove only overloads."""
+        owner = self.choice(values)
+        covers = [self._cover(owner, *place) for place in check.overloads(self.form.problem, owner)]
+        return covers or [Cut(self.columns(owner), len(owner) - 1)]
+
+    def _cover(self, owner: Ints, resource: int, agent: int) -> Cut:
+        weights, capacities = by_resource(self.form.problem)
+        weight, capacity = weights[resource, agent], exact(capacities[resource, agent])
+        tasks = np.flatnonzero(owner == agent)
+        tasks = tasks[np.argsort(weight[tasks])]
+        while exact_sum(weight[tasks[1:]]) > capacity:
+            tasks = tasks[1:]
+        # Any len(tasks) of a set overload the agent as long as its lightest len(tasks) do.
+        order = np.argsort(weight, kind="stable")
+        others = order[~np.isin(order, tasks) & (self.column_of[agent, order] >= 0)]
+        low, high = 0, len(others)
+        while low < high:
+            middle = (low + high) // 2
+            lightest = np.sort(weight[np.append(tasks, others[middle:])])[: len(tasks)]
+            low, high = (low, middle) if exact_sum(lightest) > capacity else (middle + 1, high)
+        return Cut(self.column_of[agent, np.append(tasks, others[low:])], len(tasks) - 1)
+
+
+def pyomo_program(form: GapForm) -> Program:
+    """The Pyomo model, with the form's costs. These are the user's, shifted and rescaled."""
+    from mipgap.models.compact import gap
+    from mipgap.models.compiled import assignment_columns, compile_model
+
+    model = gap(form.problem)
+    compiled = compile_model(model)
+    matrix, column_of = compiled.matrix, assignment_columns(model, compiled)
+    exists = column_of >= 0
+    matrix.cost[column_of[exists]] = np.where(form.usable, form.cost, 0)[exists]
+    matrix.upper[column_of[exists & ~form.usable]] = 0
+    return Program(form, tame_knapsacks(matrix), column_of)
+
+
+def pair_program(form: GapForm, keep: Mask) -> Program:
+    """The same model on some of the pairs, straight from the arrays, which is far quicker."""
+    column_of = np.where(keep, np.cumsum(keep).reshape(keep.shape) - 1, -1)
+    matrix = pair_matrix(form.cost, *by_resource(form.problem), keep)
+    return Program(form, tame_knapsacks(matrix), column_of)
+
+
+def pair_matrix(cost: Floats, weight: Floats, capacity: Floats, keep: Mask) -> Matrix:
+    """A row per task, then one per resource and agent. An extra last agent has no capacity."""
+    agent, task = np.nonzero(keep)
+    (resources, m, n), count = weight.shape, len(task)
+    limited = np.flatnonzero(agent < m)
+    per_agent = np.tile(np.bincount(agent[limited], minlength=m), resources)
+    return Matrix(
+        cost=cost[keep],
+        lower=np.zeros(count),
+        upper=np.ones(count),
+        integer=np.ones(count, bool),
+        row_start=np.cumsum(np.r_[0, np.bincount(task, minlength=n), per_agent]),
+        column=np.r_[np.argsort(task, kind="stable"), np.tile(limited, resources)],
+        coefficient=np.r_[np.ones(count), weight[:, agent[limited], task[limited]].ravel()],
+        row_lower=np.r_[np.ones(n), np.full(resources * m, -np.inf)],
+        row_upper=np.r_[np.ones(n), capacity.ravel()],
+    )
+
+
+def tame_knapsacks(matrix: Matrix) -> Matrix:
+    """Give each knapsack row small whole numbers, rounding so that it only admits more."""
+    coefficient, row_upper = matrix.coefficient.copy(), matrix.row_upper.copy()
+    binary = matrix.integer & (matrix.lower >= 0) & (matrix.upper <= 1)
+    for row in np.flatnonzero((matrix.row_lower == -np.inf) & (row_upper >= 0)):
+        span = slice(matrix.row_start[row], matrix.row_start[row + 1])
+        weight = coefficient[span]
+        if len(weight) and weight.min() >= 0 and binary[matrix.column[span]].all():
+            fits = weight <= row_upper[row]
+            (whole,), (room,) = whole_resource((weight * fits)[None], row_upper[row : row + 1])
+            divisor = room // LARGEST_CAPACITY + 1
+            row_upper[row] = room // divisor
+            coefficient[span] = np.where(fits, whole // divisor, row_upper[row] + 1)
+    return replace(matrix, coefficient=coefficient, row_upper=row_upper)

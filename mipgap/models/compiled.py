@@ -1,0 +1,57 @@
+"""From a Pyomo model to the matrix that the solvers load."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from mipgap.arrays import Ints
+from mipgap.solvers.protocol import Matrix
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """The matrix minimises: a maximisation's cost and constant are negated."""
+
+    matrix: Matrix
+    constant: float
+    variables: list[Any]  # by column. A fixed or unused variable has none.
+    constraints: list[Any]  # by row
+
+    def columns(self, variables: Any) -> Ints:
+        """Each variable's column, or −1."""
+        column = {id(variable): k for k, variable in enumerate(self.variables)}
+        return np.array([column.get(id(variable), -1) for variable in variables], np.int64)
+
+
+def compile_model(model: Any) -> Compiled:
+    """Raises Pyomo's `InfeasibleConstraintException` if fixed variables alone break a rule."""
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    rows, side = form.A.tocsr(), np.array(form.rhs, np.float64)
+    kind = np.array([row.bound_type for row in form.rows])  # −1, 0, 1 for ≥, =, ≤
+    bounds = np.array([variable.bounds for variable in form.columns], np.float64).reshape(-1, 2)
+    matrix = Matrix(
+        cost=form.c.toarray()[0].astype(np.float64),
+        lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
+        upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
+        integer=np.array([variable.is_integer() for variable in form.columns], bool),
+        row_start=rows.indptr,
+        column=rows.indices,
+        coefficient=rows.data.astype(np.float64),
+        row_lower=np.where(kind <= 0, side, -np.inf),
+        row_upper=np.where(kind >= 0, side, np.inf),
+    )
+    constraints = [row.constraint for row in form.rows]
+    return Compiled(matrix, float(form.c_offset[0]), list(form.columns), constraints)
+
+
+def assignment_columns(model: Any, compiled: Compiled) -> Ints:
+    """Agents × tasks, and a last row for "unassigned" if tasks are optional: each one's column."""
+    n = len(model.tasks)
+    columns = compiled.columns(model.x.values()).reshape(-1, n)
+    if len(model.unassigned) == 0:
+        return columns
+    left_out = np.full(n, -1)
+    left_out[list(model.unassigned)] = compiled.columns(model.unassigned.values())
+    return np.vstack([columns, left_out])

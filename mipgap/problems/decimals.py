@@ -1,0 +1,56 @@
+"""Exact arithmetic on users' numbers. A float stands for the shortest decimal that prints as it."""
+
+import decimal
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from mipgap.arrays import Floats
+
+EXACT_LIMIT = 2.0**53  # whole numbers below this are exact in a float
+_WIDE = decimal.Context(prec=700)  # spans every float, so sums are never rounded
+
+
+def exact(number: float) -> Fraction:
+    return Fraction(Decimal(repr(float(number))))
+
+
+def exact_sum(numbers: Floats) -> Fraction:
+    if np.abs(numbers).sum() < EXACT_LIMIT and (numbers == np.rint(numbers)).all():
+        return Fraction(int(numbers.sum()))
+    with decimal.localcontext(_WIDE):
+        return Fraction(sum(map(Decimal, map(repr, numbers.tolist())), Decimal(0)))
+
+
+def decimal_places(numbers: Floats, *, noise: float = 0.0) -> int | None:
+    """The fewest places that write all the numbers, or None if they need a float's full precision.
+
+    `noise` forgives a relative error, such as that of 35 × 0.01 = 0.35000000000000003.
+    """
+    if (numbers == np.rint(numbers)).all():
+        return 0
+    largest = np.abs(numbers).max()
+    for places in range(23):  # 1e22 is the last exact power of ten
+        # Past 15 digits, two decimals can share one float.
+        if largest * 10.0**places >= 1e15:
+            break
+        forgiven = noise if largest * 10.0**places < 1e11 else 0.0
+        if all(_on_grid(part, 10.0**places, forgiven) for part in (numbers[:64], numbers)):
+            return places
+    return None
+
+
+def _on_grid(numbers: Floats, factor: float, noise: float) -> bool:
+    error = np.abs(np.rint(numbers * factor) / factor - numbers)
+    return bool((error <= noise * np.abs(numbers)).all())
+
+
+def loses_digits(whole: int) -> bool:
+    """Whether a float would stand for another number than this one."""
+    return abs(whole) >= EXACT_LIMIT and (abs(whole) > 1e300 or exact(float(whole)) != whole)
+
+
+def plain(number: float) -> str:
+    """The number as a person writes it: 12 and 0.3, not 12.0."""
+    return repr(float(number) + 0.0).removesuffix(".0")

@@ -1,0 +1,82 @@
+"""Between the user's objective and the one that methods minimise."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from mipgap.arrays import Floats, Mask
+from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact_sum
+
+TOLERANCE = 1e-9  # relative; for costs that no unit makes whole
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The user's objective is sign × (offset + unit × value)."""
+
+    sign: int
+    unit: Fraction
+    offset: Fraction
+    whole: bool  # every solution's value is a whole number
+
+    def to_user(self, value: float) -> float:
+        return float(self.sign * (self.offset + self.unit * Fraction(value)))
+
+    def below(self, value: float) -> float:
+        """The largest value that counts as better than `value`."""
+        if math.isinf(value):
+            return value
+        if self.whole and abs(value) < EXACT_LIMIT / 2:
+            return value - 1
+        return math.nextafter(value - TOLERANCE * abs(value), -math.inf)
+
+    def above(self, value: float) -> float:
+        """The bound that follows when no solution has `value` or less."""
+        if self.whole and abs(value) < EXACT_LIMIT / 2:
+            return math.floor(value) + 1.0
+        return math.nextafter(value, math.inf)
+
+    def round_up(self, bound: float) -> float:
+        return float(math.ceil(bound)) if self.whole and math.isfinite(bound) else bound
+
+
+def reduce_costs(cost: Floats, usable: Mask, maximize: bool) -> tuple[Floats, Scale]:
+    """Options × items costs as a minimisation in which each item's cheapest option costs 0.
+
+    Every item takes exactly one option, so this shifts all solutions alike. The costs become the
+    smallest possible whole numbers if decimals can write them. Unusable options cost infinity.
+    """
+    sign = -1 if maximize else 1
+    places = decimal_places(cost[usable], noise=1e-15)
+    reduced = np.where(usable, cost * sign, np.inf)
+    unit = Fraction(1, 10 ** (places or 0))
+    if places is not None:
+        np.rint(reduced * 10.0**places, out=reduced)
+    cheapest = reduced.min(axis=0)
+    cheapest[np.isinf(cheapest)] = 0
+    reduced -= cheapest
+    if places is None:
+        # Solvers have absolute tolerances, so bring the costs to a size that suits them.
+        divisor = 2.0 ** round(math.log2(typical_regret(reduced) / 128))
+        divisor = max(divisor, 2.0 ** round(math.log2(reduced[usable].max() + 1e-200) - 340))
+    else:
+        left = reduced[usable]
+        divisor = common_divisor(left) if left.size and left.max() < EXACT_LIMIT else 1
+    reduced /= divisor
+    offset = unit * exact_sum(cheapest)
+    return reduced, Scale(sign, unit * Fraction(divisor), offset, places is not None)
+
+
+def common_divisor(whole: Floats) -> int:
+    if np.gcd.reduce(whole[:64].astype(np.int64)) == 1:
+        return 1
+    return int(np.gcd.reduce(whole.astype(np.int64))) or 1
+
+
+def typical_regret(reduced: Floats) -> float:
+    """The usual cost of denying an item its cheapest option. Huge penalty costs do not sway it."""
+    regret = reduced.min(axis=0, where=reduced > 0, initial=np.inf)
+    regret = np.sort(regret[np.isfinite(regret)])
+    return float(regret[len(regret) // 2]) if len(regret) else 1.0

@@ -1,0 +1,159 @@
+"""One run of a method: its limits, its checked incumbent and its bound.
+
+A method offers solutions and bounds to the run, and asks it whether to stop. All values here are
+in the method's minimisation form.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from mipgap.arrays import Ints
+from mipgap.clock import Clock
+from mipgap.problems.scale import Scale
+from mipgap.result import Result, Status, Stop, relative_gap
+from mipgap.watch import OnProgress, Watch
+
+
+class Form(Protocol):
+    """A problem in which each item takes one option: for a GAP, each task an agent."""
+
+    @property
+    def problem(self) -> Any: ...
+    @property
+    def scale(self) -> Scale: ...
+    def value(self, choice: Ints, /) -> float | None: ...
+    def objective(self, choice: Ints, /) -> float: ...
+    def assignment(self, choice: Ints, /) -> list[Any]: ...
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "auto"
+    solver: str = "highs"
+    time_limit: float | None = None
+    gap: float = 0.0
+    target: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solution that has passed its check."""
+
+    choice: Ints
+    value: float
+    objective: float
+    variables: dict[str, float] = field(default_factory=dict)
+
+
+class Run(Watch):
+    def __init__(
+        self,
+        form: Form,
+        settings: Settings,
+        clock: Clock | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> None:
+        super().__init__(clock or Clock(), settings.time_limit, on_progress)
+        self.form, self.scale, self.settings = form, form.scale, settings
+        self.random = np.random.default_rng(settings.seed)
+        self.best: Solution | None = None
+        self.bound = -math.inf
+        self.iterations = 0
+
+    @property
+    def value(self) -> float:
+        return math.inf if self.best is None else self.best.value
+
+    @property
+    def cutoff(self) -> float:
+        """Only solutions up to this value are still of interest."""
+        return self.scale.below(self.value)
+
+    @property
+    def solved(self) -> bool:
+        return self.bound > self.cutoff or self.bound == math.inf
+
+    @property
+    def iterations_left(self) -> int:
+        limit = self.settings.iterations
+        return 2**62 if limit is None else max(0, limit - self.iterations)
+
+    def offer(self, choice: Ints, event: str = "") -> bool:
+        """Keep the solution if it is feasible and the best so far. Returns if it is feasible."""
+        value = self.form.value(choice)
+        if value is not None and value < self.value:
+            self.accept(
+                Solution(choice.astype(np.int64), value, self.form.objective(choice)), event
+            )
+        return value is not None
+
+    def accept(self, solution: Solution, event: str = "") -> None:
+        if solution.value < self.value:
+            self.best = solution
+            self._record(event)
+
+    def raise_bound(self, bound: float) -> None:
+        """State that no solution that beats the incumbent lies below `bound`."""
+        bound = min(self.scale.round_up(bound), self.value)
+        if bound > self.bound and not self.solved:
+            self.bound = bound
+            self._record()
+
+    def exhausted(self) -> None:
+        """State that no solution beats the incumbent, or that there is none at all."""
+        self.raise_bound(math.inf)
+
+    def stop_reason(self) -> Stop | None:
+        if self.solved:
+            return "solved"
+        objective, target = self.shown[0], self.settings.target
+        if objective is not None:
+            if target is not None and self.scale.sign * (objective - target) <= 0:
+                return "target"
+            gap = relative_gap(*self.shown)
+            if gap is not None and 0 < gap <= self.settings.gap:
+                return "gap"
+        return "iterations" if self.iterations_left == 0 else super().stop_reason()
+
+    def result(self) -> Result:
+        best, problem = self.best, self.form.problem
+        status: Status
+        if best is None:
+            status = "infeasible" if self.solved else "unknown"
+        else:
+            status = "optimal" if self.solved else "feasible"
+        return Result(
+            status=status,
+            stop=self.stop_reason() or "finished",
+            objective=self.shown[0],
+            bound=self.shown[1],
+            gap=relative_gap(*self.shown),
+            assignment=self.form.assignment(best.choice) if best else None,
+            agents=problem.agents and list(problem.agents),
+            tasks=problem.tasks and list(problem.tasks),
+            variables=best.variables if best else {},
+            seconds=self.clock.seconds,
+            compile_seconds=self.clock.compile_seconds,
+            history=self.history,
+            method=self.settings.method,
+            solver=self.settings.solver,
+            seed=self.settings.seed,
+            stats={"iterations": self.iterations, **self.stats},
+        )
+
+    def _record(self, event: str = "") -> None:
+        objective = None if self.best is None else self.best.objective
+        if self.solved:
+            bound = objective
+        else:
+            bound = self.scale.to_user(self.bound) if math.isfinite(self.bound) else None
+        if objective is None and bound is None:
+            self.shown = None, None
+        else:
+            self.record(objective, bound, event)

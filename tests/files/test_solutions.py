@@ -1,0 +1,57 @@
+import pytest
+
+import mipgap
+from mipgap import GAP, InputError
+from mipgap.files.disk import replacing
+from mipgap.files.solutions import SUFFIXES
+
+AGENTS, TASKS = ["=1+1", "007"], ["NA", 'Zoë, "b"', "'-x"]
+PROBLEM = GAP(
+    [[1, 5, 9], [4, 2, 9]], [1, 1, 1], [1, 1], unassigned_cost=6, agents=AGENTS, tasks=TASKS
+)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_saved_result_reads_back_by_name(tmp_path, suffix):
+    path = tmp_path / f"plan{suffix}"
+    assert mipgap.solve(PROBLEM, output=path).assignment == [0, 1, None]
+    cost = PROBLEM.cost[::-1, ::-1]
+    turned = GAP(cost, [1, 1, 1], [1, 1], unassigned_cost=6, agents=AGENTS[::-1], tasks=TASKS[::-1])
+    assert mipgap.check(PROBLEM, path) == mipgap.check(turned, path) == mipgap.Report(True, 9, [])
+
+
+def test_a_name_is_no_formula_in_a_csv(tmp_path):
+    mipgap.solve(PROBLEM, output=tmp_path / "plan.csv")
+    lines = (tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()
+    assert lines[:2] == ["task,agent,cost,weight", "NA,'=1+1,1,1"]
+
+
+@pytest.mark.parametrize("text", ["0 1 null", "[0, 1, null]", "0\n1\nnull\n"])
+def test_a_plain_list(tmp_path, text):
+    (tmp_path / "plan").write_text(text)
+    assert mipgap.check(PROBLEM, tmp_path / "plan").objective == 9
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0 1", "2 tasks"),
+        ("0 1 x", "entry 3"),
+        ("task,agent\nNA,7", 'row 2.*no agent "7"'),
+        ("task,agent\nNA,007\nNA,007", "row 3.*twice"),
+    ],
+)
+def test_a_bad_solution_file(tmp_path, text, message):
+    (tmp_path / "plan").write_text(text)
+    with pytest.raises(InputError, match=message):
+        mipgap.check(PROBLEM, tmp_path / "plan")
+
+
+def test_an_existing_file_survives_a_failure(tmp_path):
+    path = tmp_path / "plan.json"
+    path.write_text("precious")
+    with pytest.raises(InputError, match="No space"), replacing(path) as scratch:
+        scratch.write_text("half")
+        raise OSError(28, "No space left on device")
+    assert mipgap.solve(GAP([[1]], [2], [1]), output=path).status == "infeasible"
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+import mipgap
+from mipgap import GAP
+from mipgap.mip.program import pair_program
+from mipgap.problems.form import gap_form
+from mipgap.solvers import SOLVERS
+from tests.oracles import assert_solved, brute_force, feasible_solutions, small_gaps
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+@given(small_gaps())
+def test_equals_brute_force(name, problem):
+    assert_solved(problem, mipgap.solve(problem, "mip", solver=name), brute_force(problem))
+
+
+@pytest.mark.parametrize("method", ["mip", "auto"])
+def test_one_unit_in_a_billion_overloads(solver, method):
+    problem = GAP([[0, 0], [5, 7]], [10**9, 10**9 + 1], [2 * 10**9] * 2)
+    assert_solved(problem, mipgap.solve(problem, method, solver=solver), 5)
+
+
+@pytest.mark.parametrize("penalty", [1e12, 1e20, 1e30])
+@pytest.mark.parametrize("method", ["mip", "auto"])
+def test_a_huge_penalty_does_not_blur_the_other_costs(solver, method, penalty):
+    random = np.random.default_rng(4)
+    cost = np.where(random.random((3, 8)) < 0.2, penalty, random.integers(1, 20, (3, 8)))
+    problem = GAP(cost, random.integers(1, 9, (3, 8)), [14, 14, 14])
+    assert brute_force(problem) < 200
+    assert_solved(problem, mipgap.solve(problem, method, solver=solver), brute_force(problem))
+
+
+@given(small_gaps(tasks=5))
+def test_a_cover_cut_removes_the_overload_and_no_solution(problem):
+    form = gap_form(problem)
+    owner = form.cost.argmin(axis=0)
+    if form.has_homeless_task or form.value(owner) is not None:
+        return
+    program = pair_program(form, form.usable)
+    values = np.zeros(len(program.matrix.cost))
+    values[program.columns(owner)] = 1
+    for columns, most in program.cuts(values):
+        assert values[columns].sum() > most
+        for assignment, _ in feasible_solutions(problem):
+            choice = np.array([problem.n_agents if i is None else i for i in assignment])
+            assert np.isin(program.columns(choice), columns).sum() <= most

@@ -1,0 +1,103 @@
+"""One suite for both solvers."""
+
+import math
+import threading
+
+import numpy as np
+import pytest
+
+import mipgap
+from mipgap.mip.program import pair_program
+from mipgap.problems.form import gap_form
+from mipgap.problems.generate import generate
+from mipgap.solvers import load_mip
+from mipgap.solvers.protocol import Ending, Limits, Outcome
+from mipgap.solvers.supervise import supervised
+
+
+def deaf(values, bound):
+    return False
+
+
+def loaded(solver, family, sizes):
+    form = gap_form(generate(family, sizes, 3))
+    program = pair_program(form, form.usable)
+    return program, load_mip(solver, program.matrix)
+
+
+def value(program, outcome):
+    return round(program.matrix.cost @ outcome.values)
+
+
+def test_the_cutoff_is_inclusive_and_does_not_linger(solver):
+    program, mip = loaded(solver, "c", (3, 15))
+    best = value(program, mip.solve(Limits(), None, deaf))
+    assert mip.solve(Limits(cutoff=best - 1), None, deaf).ending is Ending.INFEASIBLE
+    assert value(program, mip.solve(Limits(cutoff=best), None, deaf)) == best
+    assert mip.solve(Limits(cutoff=best - 1), None, deaf).values is None
+    assert value(program, mip.solve(Limits(), None, deaf)) == best
+
+
+def test_rows_and_bounds_change_in_place(solver):
+    program, mip = loaded(solver, "c", (3, 15))
+    first = mip.solve(Limits(), None, deaf)
+    used = np.flatnonzero(first.values > 0.5)
+    spare = mip.add_row(used, np.ones(15), 0, 15)
+    row = mip.add_row(used, np.ones(15), -math.inf, 10)
+    mip.remove_row(spare)
+    assert mip.solve(Limits(), None, deaf).values[used].sum() < 10.5
+    mip.set_row_bounds(row, 13, 13)
+    assert mip.solve(Limits(), None, deaf).values[used].sum() == pytest.approx(13)
+    mip.remove_row(row)
+    mip.set_column_bounds(used[:1], np.zeros(1), np.zeros(1))
+    assert mip.solve(Limits(), None, deaf).values[used[0]] < 0.5
+    mip.set_column_bounds(used[:1], np.ones(1), np.ones(1))
+    assert value(program, mip.solve(Limits(), None, deaf)) == value(program, first)
+
+
+def test_a_warm_start_is_taken_even_with_a_cutoff(solver):
+    program, mip = loaded(solver, "d", (5, 60))
+    owner = np.array(mipgap.solve(program.form.problem).assignment)
+    start = np.zeros(len(program.matrix.cost))
+    start[program.columns(owner)] = 1
+    best = program.form.value(owner)
+    assert value(program, mip.solve(Limits(nodes=1, cutoff=best + 50), start, deaf)) == best
+
+
+@pytest.mark.parametrize(
+    "limits", [Limits(nodes=1), Limits(seconds=0.2), Limits(first_solution=True)]
+)
+def test_a_limit_stops_it_short_of_a_proof(solver, limits):
+    program, mip = loaded(solver, "d", (8, 50))
+    outcome = mip.solve(limits, None, deaf)
+    assert outcome.ending is Ending.STOPPED
+    if limits.first_solution:
+        assert program.solution(outcome.values) is not None
+
+
+def test_the_listener_hears_solutions_and_bounds_and_can_stop_it(solver):
+    program, mip = loaded(solver, "d", (10, 80))
+    solutions, bounds = [], []
+
+    def listener(values, bound):
+        solutions.extend([] if values is None else [program.solution(values).value])
+        bounds.extend([bound] if bound > 0 else [])
+        return bool(solutions and bounds)
+
+    assert mip.solve(Limits(), None, listener).ending is Ending.STOPPED
+    assert max(bounds) < min(solutions)
+
+
+def test_a_solver_that_does_not_listen_is_left_behind():
+    class Stuck:
+        release = threading.Event()
+
+        def solve(self, limits, start, listener):
+            self.release.wait()
+            return Outcome(Ending.OPTIMAL)
+
+        def interrupt(self):
+            pass
+
+    assert supervised(Stuck(), Limits(), None, deaf, lambda: True).ending is Ending.STOPPED
+    Stuck.release.set()
