@@ -57,7 +57,7 @@ def assert_sound(problem, result, optimum):
         assert result.assignment is None
         return
     assert result.status != "infeasible"
-    slack = 1e-8 * max(1.0, abs(optimum)) * (optimum != round(optimum, 4))
+    slack = 1e-8 * max(1.0, abs(optimum)) * (optimum != round(optimum, 4) or abs(optimum) > 1e15)
     for _, objective, bound in result.history:
         assert bound is None or sign * (bound - optimum) <= slack
         assert objective is None or sign * (objective - optimum) >= 0
@@ -70,7 +70,9 @@ def assert_solved(problem, result, optimum):
         assert result.status == "infeasible"
     else:
         assert result.status == "optimal"
-        assert result.objective == pytest.approx(optimum, rel=1e-13, abs=1e-30)
+        assert result.objective == pytest.approx(
+            optimum, rel=1e-14 if abs(optimum) < 1e15 else 1e-9, abs=1e-30
+        )
         assert (result.bound, result.gap) == (result.objective, 0)
 
 
@@ -82,11 +84,18 @@ COSTS = {
     "floats": lambda random, shape: random.normal(0, 10, shape),
     "tiny": lambda random, shape: random.random(shape) * 1e-9,
     "penalties": lambda random, shape: random.choice([1, 2, 3, 5, 8, 10**9], shape),
+    "trillions": lambda random, shape: (
+        random.integers(0, 99, shape) + 10**12 * random.integers(0, 3, shape)
+    ),
+    "huge": lambda random, shape: np.where(
+        random.random(shape) < 0.2, 1e25, random.integers(0, 10**7, shape)
+    ),
 }
 WEIGHTS = {
     "zeros": lambda random, shape: random.integers(0, 3, shape),
     "whole": lambda random, shape: random.integers(1, 30, shape),
     "tenths": lambda random, shape: random.integers(1, 9, shape) / 10,
+    "sixtieths": lambda random, shape: random.integers(1, 9, shape) / 60,
     "billions": lambda random, shape: 10**9 + random.integers(0, 3, shape),
     "wide": lambda random, shape: random.integers(1, 10**7, shape),
     "floats": lambda random, shape: random.random(shape),
@@ -99,7 +108,7 @@ def random_gap(seed, m, n, costs="signed", weights="whole", resources=1):
     cost = COSTS[costs](random, (m, n))
     weight = WEIGHTS[weights](random, (resources, m, n))
     owner = random.integers(0, m, n)
-    capacity = np.round((weight * (owner == np.arange(m)[:, None])).sum(axis=2), 12)
+    capacity = (weight * (owner == np.arange(m)[:, None])).sum(axis=2).round(seed % 2 * 5 + 12)
     capacity = capacity * random.choice([1, 1, 1, 1, 1.5, 0.75], capacity.shape)
     optional = random.random() < 0.3
     return GAP(

@@ -28,26 +28,30 @@ def auto(form: GapForm, run: Run) -> None:
     greedy(form, run, rate)
     if run.should_stop():
         return
-    if form.problem.n_resources > 1:
+    if form.problem.n_resources == 1:
+        root = Root(form, run, rate)
+        take_turns(
+            run,
+            Searcher(rising_targets(root, run), 0, 1),
+            Searcher(resolve_agents(root, run), 4e8, 0.4),
+            Searcher(_reduced_mips(root, run), 3e9, 0.3),
+        )
+    if not run.should_stop():
         _by_mip(form, run)
-        return
-    root = Root(form, run, rate)
-    take_turns(
-        run,
-        Searcher(rising_targets(root, run), 0, 1),
-        Searcher(resolve_agents(root, run), 4e8, 0.4),
-        Searcher(_reduced_mips(root, run), 3e9, 0.3),
-    )
 
 
 def take_turns(run: Run, *searchers: Searcher) -> None:
-    """Turns go by counted effort, not by time, so that a seed gives the same answer again."""
+    """Until the run stops or a searcher gives up.
+
+    Turns go by counted effort, not by time, so that a seed gives the same answer again.
+    """
     queue = [(searcher.wait, k) for k, searcher in enumerate(searchers)]
-    while queue and not run.should_stop():
+    while not run.should_stop():
         due, k = heapq.heappop(queue)
         effort = next(searchers[k].slices, None)
-        if effort is not None:
-            heapq.heappush(queue, (due + effort / searchers[k].share, k))
+        if effort is None:
+            return
+        heapq.heappush(queue, (due + effort / searchers[k].share, k))
 
 
 # The solvers are imported only by a run that gets this far.

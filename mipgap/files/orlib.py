@@ -70,13 +70,17 @@ def _walk(stream: Stream, numbers: Floats, counted: bool) -> list[int]:
         if at > len(numbers):
             raise stream.error(
                 len(numbers),
-                f"the file is cut off: {what} need {at - len(numbers):,} more numbers.",
+                f"the file is cut off: {what} need {_more(at - len(numbers))}.",
             )
     if at < len(numbers):
         raise stream.error(
-            at, f"the file should end after {what}, but it has {len(numbers) - at:,} more numbers."
+            at, f"the file should end after {what}, but it has {_more(len(numbers) - at)}."
         )
     return starts
+
+
+def _more(count: int) -> str:
+    return "1 more number" if count == 1 else f"{count:,} more numbers"
 
 
 def _sizes(stream: Stream, numbers: Floats, at: int) -> tuple[int, int]:

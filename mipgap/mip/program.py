@@ -8,8 +8,9 @@ import numpy as np
 from mipgap.arrays import Floats, Ints, Mask
 from mipgap.problems import check
 from mipgap.problems.decimals import exact, exact_sum
-from mipgap.problems.form import GapForm, whole_resource
+from mipgap.problems.form import GapForm
 from mipgap.problems.gap import by_resource
+from mipgap.problems.weights import whole_resource
 from mipgap.run import Solution
 from mipgap.solvers.protocol import Matrix
 
@@ -26,11 +27,12 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """The objective is the form's value. The rows admit every solution of the form."""
+    """The objective plus `offset` is the form's value. The rows admit all its solutions."""
 
     form: GapForm
     matrix: Matrix
     column_of: Ints  # options × items, or −1
+    offset: float = 0.0
 
     def columns(self, choice: Ints) -> Ints:
         return self.column_of[choice, np.arange(len(choice))]
@@ -41,7 +43,7 @@ class Program:
     def values(self, solution: Solution) -> Floats | None:
         """The solution as a warm start, unless it uses a pair that has no column."""
         columns = self.columns(solution.choice)
-        if (columns < 0).any():
+        if (columns < 0).any() or self.offset:
             return None
         values = np.zeros(len(self.matrix.cost))
         values[columns] = 1

@@ -13,6 +13,7 @@ from mipgap.solvers.protocol import Ending, Limits, Outcome
 from mipgap.solvers.supervise import supervised
 
 LARGEST_COST = 2.0**40  # solvers take much more for infinity
+BLUR = 2e-9  # solvers may take two values for equal when they differ by this share
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class MipSearch:
         self.program, self.run = program, run
         matrix, dear = program.matrix, program.matrix.cost > ceiling
         cost = np.where(dear, 0, matrix.cost)
-        self._unit = 2.0 ** math.ceil(math.log2(max(np.abs(cost).max() / LARGEST_COST, 1)))
+        self.largest_cost = float(np.abs(cost).max())
+        self._unit = 2.0 ** math.ceil(math.log2(max(self.largest_cost / LARGEST_COST, 1)))
         self.matrix = replace(matrix, cost=cost / self._unit, upper=np.where(dear, 0, matrix.upper))
         self.solver = load_mip(run.settings.solver, self.matrix, run.settings.seed)
         self.nodes = self.pivots = 0
@@ -54,15 +56,16 @@ class MipSearch:
                 run.accept(found)
                 if found.value <= cutoff and (best is None or found.value < best.value):
                     best = found
-            bound *= self._unit
             if math.isfinite(bound):
-                run.raise_bound(min(bound - 1e-5 - 1e-9 * abs(bound), beyond))
+                bound = bound * self._unit + self.program.offset
+                run.raise_bound(min(bound - 1e-5 - self._blur(bound), beyond))
             return run.should_stop()
 
         while not run.should_stop():
             seconds = min(run.remaining, max(deadline - run.clock.seconds, 0.0))
-            slack = 0.1 if run.scale.whole else 0.0
-            allowed = replace(limits, seconds=seconds, cutoff=(cutoff + slack) / self._unit)
+            slack = 0.1 + self._blur(cutoff) if run.scale.whole else 0.0
+            solver_cutoff = (cutoff + slack - self.program.offset) / self._unit
+            allowed = replace(limits, seconds=seconds, cutoff=solver_cutoff)
             guess = self.program.values(start) if start else None
             outcome = supervised(self.solver, allowed, guess, hear, run.should_stop)
             self.nodes, self.pivots = self.nodes + outcome.nodes, self.pivots + outcome.pivots
@@ -71,8 +74,8 @@ class MipSearch:
             hear(
                 outcome.values, -math.inf if outcome.ending is Ending.INFEASIBLE else outcome.bound
             )
-            if outcome.ending is Ending.INFEASIBLE or self._proves(outcome):
-                run.raise_bound(beyond if best is None else min(best.value, beyond))
+            if (proven := self._proven_bound(outcome)) is not None:
+                run.raise_bound(min(proven, beyond))
                 return Answer(Ending.INFEASIBLE if best is None else Ending.OPTIMAL, best)
             misled = outcome.ending is Ending.OPTIMAL or (limits.first_solution and best is None)
             if outcome.values is None or not misled or run.should_stop():
@@ -84,13 +87,22 @@ class MipSearch:
             start = best
         return Answer(Ending.STOPPED, best)
 
-    def _proves(self, outcome: Outcome) -> bool:
-        """Whether the solver's optimum is feasible, and worth what the solver thinks."""
+    def _blur(self, value: float) -> float:
+        return BLUR * max(self.largest_cost, abs(value - self.program.offset))
+
+    def _proven_bound(self, outcome: Outcome) -> float | None:
+        """None unless the solver finished, on a feasible solution that is worth what it says."""
+        if outcome.ending is Ending.INFEASIBLE:
+            return math.inf
         if outcome.ending is not Ending.OPTIMAL or outcome.values is None:
-            return False
+            return None
         found = self.program.solution(outcome.values)
         if found is None:
-            return False
-        claimed = float(self.matrix.cost @ outcome.values) * self._unit
-        doubt = 0.5 if self.run.scale.whole else 1e-5 + 1e-9 * abs(claimed)
-        return found.value - claimed < doubt + 1e-15 * abs(claimed)
+            return None
+        claimed = float(self.matrix.cost @ outcome.values) * self._unit + self.program.offset
+        blur = self._blur(claimed)
+        if found.value - claimed > blur + (0.5 if self.run.scale.whole else 1e-5):
+            return None
+        counts_units = found.value - self.run.scale.below(found.value) == 1
+        in_proportion = self.largest_cost <= 100 * max(abs(found.value), 100)
+        return found.value if in_proportion and not counts_units else found.value - blur

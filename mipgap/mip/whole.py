@@ -1,14 +1,18 @@
 """`mip`: hand the whole model to the solver."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from mipgap.mip.program import Program, pyomo_program
 from mipgap.mip.search import MipSearch
 from mipgap.problems.form import GapForm
 from mipgap.run import Run
-from mipgap.solvers.protocol import Limits
+from mipgap.solvers.protocol import Ending, Limits, Matrix
 
 PENALTY = 1e6  # a cost this many regrets high is a penalty, meant to keep the pair out
+MOST_ZOOMS = 4
 
 
 def mip(form: GapForm, run: Run) -> None:
@@ -19,16 +23,51 @@ def mip(form: GapForm, run: Run) -> None:
 
 
 def solve_whole(program: Program, run: Run) -> None:
-    """Penalty costs drown the others in a solver's tolerances, so first try without them."""
-    cost, form = program.matrix.cost, program.form
+    """Large costs drown small differences in a solver's tolerances, so it may take several solves.
+
+    Penalty costs join only when they are needed, and leave again once a solution shows that they
+    are not. If the optimum itself is too large to tell single units, the last solves zoom in on it.
+    """
     run.raise_bound(0)
-    for limit in (PENALTY * form.regret, math.inf):
-        if run.should_stop():
-            return
-        ceiling = min(limit, run.value)
+    ceiling, zooms = PENALTY * program.form.regret, 0
+    while not run.should_stop() and zooms <= MOST_ZOOMS:
+        cost, ceiling = program.matrix.cost, min(ceiling, run.value - program.offset)
+        beyond = cost.min(where=cost > ceiling, initial=math.inf) + program.offset
         search = MipSearch(program, run, ceiling)
         nodes = None if run.settings.iterations is None else run.iterations_left
-        beyond = cost.min(where=cost > ceiling, initial=math.inf)
-        search.solve(Limits(nodes=nodes), run.best, beyond)
+        answer = search.solve(Limits(nodes=nodes), run.best, beyond)
         run.iterations += search.nodes
         run.count("nodes", search.nodes)
+        if answer.ending is Ending.STOPPED or run.solved:
+            return
+        if beyond <= run.cutoff and beyond < math.inf:
+            ceiling = 1000 * beyond
+        elif search.largest_cost <= run.value - program.offset:
+            program, zooms = _zoomed(program, ceiling, run), zooms + 1
+
+
+def _zoomed(program: Program, ceiling: float, run: Run) -> Program:
+    """The solutions between the bound and the incumbent, with far smaller costs.
+
+    Each cost is split as base × high + low. The highs add up to one of a few totals, which a new
+    integer column counts, and what they all have in common goes to the offset.
+    """
+    old, dear = program.matrix, program.matrix.cost > ceiling
+    cost = np.where(dear, 0, old.cost)
+    base = 2.0 ** max(math.ceil(math.log2(cost.max())) - 16, 0)
+    high, items = np.floor(cost / base), program.column_of.shape[1]
+    least = max(math.floor((run.bound - program.offset) / base) - items, 0)
+    most = math.floor((run.value - program.offset) / base)
+    used = np.flatnonzero(high)
+    matrix = Matrix(
+        cost=np.r_[cost - base * high, base],
+        lower=np.r_[old.lower, 0],
+        upper=np.r_[np.where(dear, 0, old.upper), most - least],
+        integer=np.r_[old.integer, True],
+        row_start=np.r_[old.row_start, old.row_start[-1] + len(used) + 1],
+        column=np.r_[old.column, used, len(cost)],
+        coefficient=np.r_[old.coefficient, high[used], -1],
+        row_lower=np.r_[old.row_lower, least],
+        row_upper=np.r_[old.row_upper, least],
+    )
+    return replace(program, matrix=matrix, offset=program.offset + base * least)

@@ -1,6 +1,5 @@
 """The form in which methods see a GAP: a minimisation with whole weights and no optional tasks."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,16 +8,16 @@ import numpy as np
 
 from mipgap.arrays import Floats, Ints, Mask
 from mipgap.problems import check
-from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact
 from mipgap.problems.gap import GAP, by_resource, optional_tasks
-from mipgap.problems.scale import Scale, common_divisor, reduce_costs, typical_regret
+from mipgap.problems.scale import Scale, reduce_costs, typical_regret
+from mipgap.problems.weights import whole_resource
 
 
 @dataclass(frozen=True, eq=False)
 class GapForm:
     """Optional tasks go to one extra agent, on which they weigh nothing.
 
-    Weights that decimals cannot write are rounded down, so every bound holds for the user's
+    Full-precision weights may be rounded down. Then every bound holds for the user's
     problem, but a solution may fail `value` by a hair.
     """
 
@@ -72,23 +71,3 @@ def gap_form(problem: GAP) -> GapForm:
         cost, usable = np.vstack([cost, left_out]), np.vstack([usable, optional_tasks(problem)])
     reduced, scale = reduce_costs(cost, usable, problem.maximize)
     return GapForm(problem, reduced, whole_weight, whole_capacity, scale)
-
-
-def whole_resource(weight: Floats, capacity: Floats) -> tuple[Ints, Ints]:
-    """Whole weights and capacities that admit every set of tasks that the given ones do."""
-    places = decimal_places(weight.ravel())
-    if places is not None:
-        scaled = np.rint(weight * 10.0**places)
-        if scaled.max() < EXACT_LIMIT and scaled.sum() < 2.0**62:
-            divisor = common_divisor(scaled.ravel())
-            whole = scaled.astype(np.int64) // divisor
-            room = [
-                min(math.floor(exact(limit) * 10**places / divisor), total)
-                for limit, total in zip(capacity.tolist(), whole.sum(axis=1).tolist(), strict=True)
-            ]
-            return whole, np.array(room, np.int64)
-    capacity = np.minimum(capacity, 2 * weight.sum(axis=1))
-    shift = math.floor(min(50 - math.log2(capacity.max()), 61 - math.log2(weight.sum())))
-    # At this size a float and its decimal differ by less than 1, which the ∓ 1 absorbs.
-    whole = np.maximum(np.floor(np.ldexp(weight, shift)) - 1, 0).astype(np.int64)
-    return whole, np.ceil(np.ldexp(capacity, shift)).astype(np.int64) + 1

@@ -70,6 +70,8 @@ def names(values: Iterable[Any] | None, name: str, count: int) -> tuple[str, ...
         raise InputError(f"{name}: expected {count} names, got {len(result)}.")
     if any(not text.strip() for text in result):
         raise InputError(f"{name}: a name is empty.")
+    if broken := [text for text in result if text.encode(errors="replace").decode() != text]:
+        raise InputError(f"{name}: {broken[0]!r} is not valid Unicode text.")
     text, times = Counter(text.strip() for text in result).most_common(1)[0]
     if times > 1:
         raise InputError(f'{name}: "{text}" appears {times} times. Each name must be unique.')

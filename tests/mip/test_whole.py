@@ -32,6 +32,13 @@ def test_a_huge_penalty_does_not_blur_the_other_costs(solver, method, penalty):
     assert_solved(problem, mipgap.solve(problem, method, solver=solver), brute_force(problem))
 
 
+@pytest.mark.parametrize("penalty", [1e9, 1e11, 1e14])
+def test_single_units_still_count_beside_a_penalty_that_must_be_paid(solver, penalty):
+    weight, left_out = [54, 70, 43, 91, 62, 42], [None, None] + [penalty] * 4
+    problem = GAP([[14, 73, 26, 22, 83, 19]], weight, [361], unassigned_cost=left_out)
+    assert_solved(problem, mipgap.solve(problem, "mip", solver=solver), penalty + 154)
+
+
 @given(small_gaps(tasks=5))
 def test_a_cover_cut_removes_the_overload_and_no_solution(problem):
     form = gap_form(problem)
