@@ -1,5 +1,6 @@
 """The `mipgap` command."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -44,6 +45,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(200_000)  # importing Numba makes many objects and little garbage
     status = 0
     try:
         app(prog_name="mipgap")
@@ -55,4 +57,5 @@ def main() -> None:
     if solver_left_running():  # Python would wait for it, and the result is already out
         sys.stdout.flush()
         os._exit(status)
+    gc.freeze()  # spares Python a last sweep over them all
     sys.exit(status)

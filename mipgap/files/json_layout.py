@@ -31,6 +31,8 @@ def parse(path: Path, text: str) -> Any:
     except (RecursionError, ValueError):
         raise InputError(f"{path}: a number is too long, or lists are nested too deep.") from None
     version = data.get("format_version", 1) if isinstance(data, dict) else 1
+    if not isinstance(version, int):
+        raise InputError(f"{path}: format_version must be a whole number, without quotes.")
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{path}: format_version is {version!r}, and this mipgap reads up to "

@@ -33,7 +33,9 @@ class MipSearch:
         matrix, dear = program.matrix, program.matrix.cost > ceiling
         cost = np.where(dear, 0, matrix.cost)
         self.largest_cost = float(np.abs(cost).max())
-        self._unit = 2.0 ** math.ceil(math.log2(max(self.largest_cost / LARGEST_COST, 1)))
+        size = self.largest_cost or 1.0
+        wanted = min(max(size, 1 if run.scale.whole else 1000), LARGEST_COST)
+        self._unit = 2.0 ** round(math.log2(size / wanted))
         self.matrix = replace(matrix, cost=cost / self._unit, upper=np.where(dear, 0, matrix.upper))
         self.solver = load_mip(run.settings.solver, self.matrix, run.settings.seed)
         self.nodes = self.pivots = 0
@@ -58,7 +60,7 @@ class MipSearch:
                     best = found
             if math.isfinite(bound):
                 bound = bound * self._unit + self.program.offset
-                run.raise_bound(min(bound - 1e-5 - self._blur(bound), beyond))
+                run.raise_bound(min(bound - 1e-5 * self._unit - self._blur(bound), beyond))
             return run.should_stop()
 
         while not run.should_stop():
@@ -101,8 +103,8 @@ class MipSearch:
             return None
         claimed = float(self.matrix.cost @ outcome.values) * self._unit + self.program.offset
         blur = self._blur(claimed)
-        if found.value - claimed > blur + (0.5 if self.run.scale.whole else 1e-5):
+        if found.value - claimed > blur + (0.5 if self.run.scale.whole else 1e-5 * self._unit):
             return None
         counts_units = found.value - self.run.scale.below(found.value) == 1
-        in_proportion = self.largest_cost <= 100 * max(abs(found.value), 100)
+        in_proportion = self.largest_cost <= 100 * abs(found.value)
         return found.value if in_proportion and not counts_units else found.value - blur

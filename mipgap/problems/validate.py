@@ -21,9 +21,9 @@ def require_size(entries: int, what: str) -> None:
 
 
 def numbers(values: Any, name: str) -> Floats:
-    """A private float copy of `values`. None becomes NaN."""
+    """A private float copy of `values`. None and masked entries become NaN."""
     try:
-        given = np.ma.asarray(values) if np.ma.isMaskedArray(values) else np.asarray(values)
+        given = np.asarray(values)
     except ValueError:
         raise InputError(f"{name}: its rows are not all of one length.") from None
     require_size(int(np.prod(given.shape[-2:])), name)
@@ -32,11 +32,12 @@ def numbers(values: Any, name: str) -> Floats:
     if given.dtype.kind not in "biufOU":
         raise InputError(f"{name}: expected real numbers, got {given.dtype}.")
     try:
-        result = np.ascontiguousarray(np.ma.filled(given.astype(np.float64), np.nan))
+        result = given.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         place, value = next((p, v) for p, v in np.ndenumerate(given) if not _is_number(v))
         raise InputError(f"{name}{list(place)}: {str(value)[:40]!r} is not a number.") from None
-    result = result.reshape(given.shape)
+    if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+        result[values.mask] = np.nan
     if given.dtype.kind in "iuO":
         for value in given[np.abs(result) >= EXACT_LIMIT]:
             if isinstance(value, Integral) and loses_digits(int(value)):

@@ -1,5 +1,6 @@
 import sys
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
@@ -11,6 +12,8 @@ def cli(monkeypatch, capsys, tmp_path):
     """Runs the command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(app, "solver_left_running", lambda: False)
+
+    monkeypatch.setattr(app, "gc", Mock())
 
     def run(line, *more):
         monkeypatch.setattr(sys, "argv", ["mipgap", *line.split(), *map(str, more)])

@@ -39,6 +39,11 @@ def test_single_units_still_count_beside_a_penalty_that_must_be_paid(solver, pen
     assert_solved(problem, mipgap.solve(problem, "mip", solver=solver), penalty + 154)
 
 
+def test_costs_eighty_orders_of_magnitude_apart(solver):
+    problem = GAP([[8e90, 1e-300]], [1, 1], [2], unassigned_cost=1e9)
+    assert_solved(problem, mipgap.solve(problem, "mip", solver=solver), 1e9)
+
+
 @given(small_gaps(tasks=5))
 def test_a_cover_cut_removes_the_overload_and_no_solution(problem):
     form = gap_form(problem)
