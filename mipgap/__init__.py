@@ -3,14 +3,25 @@
 from importlib import import_module
 from typing import Any
 
-from mipgap.api import check, solve
+from mipgap.api import bound, check, solve
 from mipgap.errors import InputError
 from mipgap.files.instances import read
 from mipgap.problems.check import Report
 from mipgap.problems.gap import GAP
-from mipgap.result import Progress, Result
+from mipgap.result import BoundResult, Progress, Result
 
-__all__ = ["GAP", "InputError", "Progress", "Report", "Result", "check", "read", "solve"]
+__all__ = [
+    "GAP",
+    "BoundResult",
+    "InputError",
+    "Progress",
+    "Report",
+    "Result",
+    "bound",
+    "check",
+    "read",
+    "solve",
+]
 
 
 def __getattr__(name: str) -> Any:

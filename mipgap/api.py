@@ -1,4 +1,4 @@
-"""`solve` and `check`."""
+"""`solve`, `bound` and `check`."""
 
 import logging
 import os
@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mipgap import methods
+from mipgap.bound_run import BoundRun
 from mipgap.clock import Clock
 from mipgap.errors import InputError
 from mipgap.files.solutions import check_result_path, match_names, read_assignment, write_result
@@ -14,7 +17,7 @@ from mipgap.options import count, number, one_of
 from mipgap.problems.check import Report, check_gap, owners
 from mipgap.problems.form import gap_form
 from mipgap.problems.gap import GAP
-from mipgap.result import Result
+from mipgap.result import BoundResult, Result
 from mipgap.run import Run, Settings
 from mipgap.solvers import SOLVERS
 from mipgap.watch import OnProgress
@@ -58,7 +61,7 @@ def solve(
     settings = Settings(
         method,
         one_of("solver", solver, SOLVERS),
-        None if time_limit is None else number("The time limit", time_limit, 0),
+        _seconds(time_limit),
         number("The gap", gap, 0),
         None if target is None else number("The target", target),
         None if iterations is None else min(count("The number of iterations", iterations), 2**62),
@@ -82,10 +85,44 @@ def solve(
     return result
 
 
+def bound(
+    problem: GAP,
+    method: str | None = None,
+    *,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    set: Mapping[str, Any] | None = None,
+    on_progress: OnProgress | None = None,
+) -> BoundResult:
+    """Compute a value that no solution can beat. The arguments are as for `solve`.
+
+    The methods are in docs/bounds.md; the default is `colgen`. In a `Progress`, `objective` is the
+    value of the restricted master, if there is one.
+    """
+    clock = Clock()
+    _require_problem(problem)
+    solver, time_limit = one_of("solver", solver, SOLVERS), _seconds(time_limit)
+    method = "colgen" if method is None else method
+    search = methods.load(methods.GAP_BOUNDS, method, set)
+    form = gap_form(problem, divisible=method == "lp")
+    run = BoundRun(form, solver, clock, time_limit, on_progress)
+    with run.catching_interrupts():
+        if form.has_homeless_task:
+            run.infeasible()
+        else:
+            run.raise_bound(0.0, np.zeros(problem.n_tasks))
+            search(form, run)
+    return run.result(method)
+
+
 def check(problem: GAP, assignment: Any) -> Report:
     """Check a `Result`, an assignment or a saved one against the problem, in exact arithmetic."""
     _require_problem(problem)
     return check_gap(problem, _assignment(problem, assignment))
+
+
+def _seconds(time_limit: float | None) -> float | None:
+    return None if time_limit is None else number("The time limit", time_limit, 0)
 
 
 def _require_problem(problem: Any) -> None:

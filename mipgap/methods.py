@@ -20,6 +20,13 @@ GAP_METHODS = {
     "mip": Method("mip.whole", "mip"),
     "greedy": Method("heuristics.greedy", "greedy"),
 }
+GAP_BOUNDS = {
+    "colgen": Method("bounds.colgen", "stabilised"),
+    "lp": Method("bounds.lp", "lp"),
+    "lagrangean": Method("bounds.knapsacks", "lagrangean"),
+    "colgen-classic": Method("bounds.colgen", "classic"),
+    "colgen-surrogate": Method("bounds.colgen", "surrogate"),
+}
 
 
 def load(

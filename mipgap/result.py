@@ -6,6 +6,8 @@ from typing import Any, Literal
 FORMAT_VERSION = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+BoundStatus = Literal["converged", "stopped", "infeasible"]
+Column = tuple[int, tuple[int, ...]]  # an agent and its tasks
 Stop = Literal["solved", "finished", "time_limit", "gap", "target", "iterations", "interrupted"]
 
 
@@ -53,3 +55,26 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundResult:
+    """The outcome of `bound`. No solution is better than `bound`, whatever the status."""
+
+    status: BoundStatus
+    stop: Stop
+    bound: float | None
+    seconds: float
+    compile_seconds: float = field(repr=False)
+    history: list[list[float | None]] = field(repr=False)
+    method: str
+    solver: str = field(repr=False)
+    stats: dict[str, Any] = field(repr=False)
+    format_version: int = field(default=FORMAT_VERSION, repr=False)
+    prices: list[float] | None = field(repr=False)
+    columns: list[Column] | None = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints, which leaves out `prices` and `columns`."""
+        names = (item.name for item in fields(self))
+        return {name: getattr(self, name) for name in names if name not in ("prices", "columns")}

@@ -22,12 +22,26 @@ def test_an_instance_has_its_listed_optimum(name, optimum):
     assert (result.status, result.objective) == ("optimal", int(optimum))
 
 
-def test_the_plain_model_file(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def run_model(tmp_path, monkeypatch, capsys):
+    def run(name, problem):
+        write(problem, tmp_path / "p")
+        monkeypatch.setattr(sys, "argv", [name, str(tmp_path / "p")])
+        runpy.run_path(str(ROOT / "models" / name), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
+
+
+def test_the_plain_model_file(run_model):
     problem = generate("c", (3, 15), 1)
-    write(problem, tmp_path / "p")
-    monkeypatch.setattr(sys, "argv", ["plain.py", str(tmp_path / "p")])
-    runpy.run_path(str(ROOT / "models/plain.py"))
-    assert f"feasible=True, objective={mipgap.solve(problem).objective}" in capsys.readouterr().out
+    expected = f"feasible=True, objective={mipgap.solve(problem).objective}"
+    assert expected in run_model("plain.py", problem)
+
+
+def test_the_master_model_file(run_model):
+    problem = generate("d", (3, 15), 1)
+    assert f"Pyomo master: {mipgap.bound(problem).bound:.3f}" in run_model("master.py", problem)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```python" in p.read_text()], ids=str)

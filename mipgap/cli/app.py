@@ -7,19 +7,19 @@ from typing import Annotated
 
 import typer
 
-from mipgap.cli import check, generate, solve
+from mipgap.cli import bound, check, generate, solve
 from mipgap.cli.display import printable
 from mipgap.errors import InputError
 from mipgap.solvers.supervise import solver_left_running
 
 app = typer.Typer(
     help="Solve generalised assignment problems to proven optimality.",
-    epilog="Exit status: 0 with a solution or a passed check, 1 without, 2 for bad input.",
+    epilog="Exit status: 0 with a solution, a bound or a passed check, 1 without, 2 for bad input.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for command in (solve.solve, check.check, generate.generate):
+for command in (solve.solve, bound.bound, check.check, generate.generate):
     app.command()(command)
 
 

@@ -6,7 +6,7 @@ import sys
 from mipgap.problems.check import loads, owners
 from mipgap.problems.decimals import plain
 from mipgap.problems.gap import GAP, by_resource
-from mipgap.result import Progress, Result
+from mipgap.result import BoundResult, Progress, Result
 
 STOPS = {
     "solved": "proven",
@@ -88,6 +88,18 @@ def print_result(problem: GAP, result: Result) -> None:
             print_fields(unassigned=f"{left_out} of {problem.n_tasks} tasks")
         print()
         _print_loads(problem, result)
+
+
+def print_bound(result: BoundResult) -> None:
+    proven = result.status == "converged"
+    print_fields(
+        status=result.status + ("" if proven else f" ({STOPS[result.stop]})"),
+        bound="-" if result.bound is None else plain(result.bound),
+        seconds=f"{result.seconds:.3f}",
+    )
+    for name, value in result.stats.items():
+        shown = value if isinstance(value, str) else figure(value)
+        print(f"  {name.replace('_', ' '):<18}{shown}")
 
 
 def _print_loads(problem: GAP, result: Result) -> None:

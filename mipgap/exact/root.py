@@ -6,14 +6,12 @@ from mipgap.arrays import Floats, Ints
 from mipgap.exact.tree import Tree
 from mipgap.lagrangean.ascent import ascend, taken_owners
 from mipgap.lagrangean.knapsack import new_knapsack
-from mipgap.lagrangean.pairs import masked_pairs, new_pairs
+from mipgap.lagrangean.pairs import agents_of, masked_pairs, subset
 from mipgap.lagrangean.penalties import new_penalties, penalise
 from mipgap.lagrangean.rates import priced_costs
 from mipgap.lagrangean.volume import climb, new_dual
 from mipgap.problems.form import GapForm
 from mipgap.run import Run
-
-ROUNDS = 40  # volume steps a stage; the tree goes on from there
 
 
 class Root:
@@ -23,7 +21,7 @@ class Root:
         self.form = form
         m, n = form.cost.shape
         self.pairs = masked_pairs(form.cost, form.weight[0], form.capacity[0], form.usable)
-        self.agent = np.repeat(np.arange(m, dtype=np.int32), self.pairs.end - self.pairs.start)
+        self.agent = agents_of(self.pairs)
         self.dual = new_dual(
             m, priced_costs(form, rate).min(axis=0), new_knapsack(n, 1e-4 * form.regret)
         )
@@ -35,7 +33,9 @@ class Root:
     def _climb(self, run: Run) -> None:
         form = self.form
         enough = min(run.cutoff, form.ceiling)
-        stages = ascend(self.pairs, self.dual, 2 * form.regret, form.regret / 8, ROUNDS, enough)
+        # The tree goes on from these prices, so a small problem needs few steps.
+        rounds = min(max(40, len(self.pairs.open) // 5), 250)
+        stages = ascend(self.pairs, self.dual, 2 * form.regret, form.regret / 8, rounds, enough)
         for bound, solved in stages:
             if solved:
                 run.offer(taken_owners(self.pairs))
@@ -53,9 +53,5 @@ class Root:
 
     def tree(self, kept: Ints) -> Tree:
         """A search over these pairs, from the root's prices."""
-        every, m = self.pairs, len(self.pairs.room)
-        columns = self.agent[kept], every.task[kept], every.cost[kept], every.weight[kept]
-        pairs = new_pairs(*columns, every.room, len(every.open))
-        pairs.origin[:] = kept
-        dual = new_dual(m, self.dual.price, self.dual.knapsack)
-        return Tree(pairs, dual, self.penalties, self.lessons)
+        dual = new_dual(len(self.pairs.room), self.dual.price, self.dual.knapsack)
+        return Tree(subset(self.pairs, self.agent, kept), dual, self.penalties, self.lessons)

@@ -50,6 +50,19 @@ def masked_pairs(cost: Floats, weight: Ints, room: Ints, keep: Mask) -> Pairs:
     return new_pairs(agent, task, cost[keep], weight[keep], room, cost.shape[1])
 
 
+def agents_of(pairs: Pairs) -> Ints:
+    """By slot, for pairs of which none has been dropped."""
+    return np.repeat(np.arange(len(pairs.room), dtype=np.int32), pairs.end - pairs.start)
+
+
+def subset(pairs: Pairs, agent: Ints, slots: Ints) -> Pairs:
+    """A copy of these slots, which keep their origins."""
+    columns = agent[slots], pairs.task[slots], pairs.cost[slots], pairs.weight[slots]
+    fewer = new_pairs(*columns, pairs.room, len(pairs.open))
+    fewer.origin[:] = pairs.origin[slots]
+    return fewer
+
+
 @inline
 def drop(pairs: Pairs, agent: int, slot: int) -> None:
     last = pairs.end[agent] - 1

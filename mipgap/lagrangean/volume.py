@@ -81,12 +81,13 @@ def climb(
     price, trial, missing, direction = dual.price, dual.trial, dual.missing, dual.direction
     for j in range(len(price)):
         trial[j], direction[j] = price[j], 0.0
-    best, failures = NOTHING, 0
+    # A long climb averages over more steps, and is slower to give up on its pace.
+    best, failures, memory = NOTHING, 0, max(10, rounds // 5)
     for turn in range(rounds + 1):
         bound = relax(pairs, dual, trial if turn < rounds else price)
         if turn == rounds:
             return bound, pace, False
-        blend = max(0.1, 1 / (turn + 1))
+        blend = 1 / min(turn + 1, memory)
         wrong = agreement = length = 0.0
         for j in range(len(price)):
             wrong += abs(missing[j])
@@ -106,7 +107,7 @@ def climb(
                 pace = min(2.0, pace * 1.1)
         else:
             failures += 1
-            if failures == 3:
+            if failures == memory // 3:
                 pace, failures = pace * 0.66, 0
         if wrong == 0 or best > enough:
             return best, pace, wrong == 0

@@ -17,17 +17,10 @@ def gap(problem: GAP) -> Any:
     is fixed at 0 if that is forbidden. `unassigned[j]` exists for each optional task. The
     constraints are `assign[j]` and `capacity[r, i]`, and the objective is `objective`.
     """
-    if not isinstance(problem, GAP):
-        raise InputError(f"Expected a mipgap.GAP, got {type(problem).__name__}.")
+    model = new_model(problem, "gap", pyo.Binary)
     weight, capacity = by_resource(problem)
-    optional = np.flatnonzero(optional_tasks(problem)).tolist()
-
-    model = pyo.ConcreteModel("gap")
-    model.agents = pyo.Set(initialize=range(problem.n_agents))
-    model.tasks = pyo.Set(initialize=range(problem.n_tasks))
     model.resources = pyo.Set(initialize=range(problem.n_resources))
     model.x = pyo.Var(model.agents, model.tasks, domain=pyo.Binary)
-    model.unassigned = pyo.Var(optional, domain=pyo.Binary)
     for i, j in np.argwhere(~problem.allowed).tolist():
         model.x[i, j].fix(0)
     x = np.fromiter(model.x.values(), object).reshape(problem.cost.shape)
@@ -42,14 +35,30 @@ def gap(problem: GAP) -> Any:
         model.agents,
         rule=lambda _, r, i: dot(weight[r, i], x[i]) <= float(capacity[r, i]),
     )
-    total = dot(problem.cost.ravel(), x.ravel())
-    if problem.unassigned_cost is not None:
-        worsening = problem.unassigned_cost[optional] * (-1 if problem.maximize else 1)
-        total = total + dot(worsening, model.unassigned.values())
-    model.objective = pyo.Objective(
-        expr=total, sense=pyo.maximize if problem.maximize else pyo.minimize
-    )
+    add_objective(model, problem, problem.cost.ravel(), x.ravel())
     return model
+
+
+def new_model(problem: GAP, name: str, domain: Any) -> Any:
+    """A model with the agents, the tasks, and a variable for leaving out each optional task."""
+    if not isinstance(problem, GAP):
+        raise InputError(f"Expected a mipgap.GAP, got {type(problem).__name__}.")
+    model = pyo.ConcreteModel(name)
+    model.agents = pyo.Set(initialize=range(problem.n_agents))
+    model.tasks = pyo.Set(initialize=range(problem.n_tasks))
+    model.unassigned = pyo.Var(np.flatnonzero(optional_tasks(problem)).tolist(), domain=domain)
+    return model
+
+
+def add_objective(model: Any, problem: GAP, costs: np.ndarray, variables: Any) -> None:
+    total = dot(costs, variables)
+    if problem.unassigned_cost is not None:
+        worsening = problem.unassigned_cost[list(model.unassigned)] * (
+            -1 if problem.maximize else 1
+        )
+        total = total + dot(worsening, model.unassigned.values())
+    sense = pyo.maximize if problem.maximize else pyo.minimize
+    model.objective = pyo.Objective(expr=total, sense=sense)
 
 
 def dot(coefficients: np.ndarray, variables: Any) -> Any:

@@ -44,6 +44,15 @@ class GapForm:
     def has_homeless_task(self) -> bool:
         return not self.usable.any(axis=0).all()
 
+    @cached_property
+    def price_shift(self) -> Floats:
+        """What was taken off each task's costs, in the form's unit."""
+        cheapest = check.task_costs(self.problem, self.cost.argmin(axis=0))
+        return cheapest * self.scale.sign / float(self.scale.unit)
+
+    def user_prices(self, prices: Floats) -> Floats:
+        return (prices + self.price_shift) * self.scale.sign * float(self.scale.unit)
+
     def value(self, owner: Ints) -> float | None:
         """None unless the solution is feasible in the user's own numbers."""
         if check.misplaced(self.problem, owner) or check.overloads(self.problem, owner):
@@ -57,9 +66,12 @@ class GapForm:
         return [agent if agent < self.problem.n_agents else None for agent in owner.tolist()]
 
 
-def gap_form(problem: GAP) -> GapForm:
+def gap_form(problem: GAP, *, divisible: bool = False) -> GapForm:
+    """If tasks are `divisible`, as in the LP, a pair too heavy to fit whole stays usable."""
     weight, capacity = by_resource(problem)
-    cost, usable = problem.cost, problem.allowed & (weight <= capacity[:, :, None]).all(axis=0)
+    cost, usable = problem.cost, problem.allowed
+    if not divisible:
+        usable = usable & (weight <= capacity[:, :, None]).all(axis=0)
     extra = int(problem.unassigned_cost is not None)
     whole_weight = np.zeros((len(weight), problem.n_agents + extra, problem.n_tasks), np.int64)
     whole_capacity = np.zeros(whole_weight.shape[:2], np.int64)

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from mipgap.arrays import Floats, Ints
-from mipgap.solvers.protocol import Ending, Limits, Listener, Matrix, Outcome
+from mipgap.solvers.protocol import Columns, Ending, Limits, Listener, LpSolution, Matrix, Outcome
 
 Status = highspy.HighsModelStatus
 _ENDINGS = {
@@ -136,3 +136,37 @@ class Mip:
             max(info.mip_node_count, 0),
             max(info.simplex_iteration_count, 0),
         )
+
+
+class Lp:
+    def __init__(self, matrix: Matrix) -> None:
+        self._highs = loaded(matrix)
+        configure(self._highs, threads=1, presolve="off", solver="simplex")
+        configure(self._highs, dual_feasibility_tolerance=1e-9, primal_feasibility_tolerance=1e-9)
+
+    def add_columns(self, columns: Columns) -> None:
+        count, (cost, start, row, coefficient) = len(columns.cost), columns
+        bounds = np.zeros(count), np.full(count, np.inf)
+        entries = start[:-1].astype(np.int32), row.astype(np.int32), coefficient
+        _ok(self._highs.addCols(count, cost, *bounds, len(row), *entries))
+
+    def remove_columns(self, columns: Ints) -> None:
+        _ok(self._highs.deleteCols(len(columns), columns.astype(np.int32)))
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        _ok(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost))
+
+    def iterate(self, pivots: int, primal: bool) -> Ending | None:
+        configure(self._highs, simplex_iteration_limit=pivots, simplex_strategy=4 if primal else 1)
+        self._highs.run()
+        if self._highs.getModelStatus() not in (Status.kOptimal, Status.kIterationLimit):
+            _ok(self._highs.clearSolver())  # numerical trouble: try once from a fresh basis
+            configure(self._highs, simplex_strategy=1)
+            self._highs.run()
+        status = self._highs.getModelStatus()
+        return None if status == Status.kIterationLimit else _ENDINGS.get(status, Ending.STOPPED)
+
+    def solution(self) -> LpSolution:
+        found = self._highs.getSolution()
+        parts = found.col_value, found.row_dual, found.col_dual
+        return LpSolution(self._highs.getObjectiveValue(), *map(np.array, parts))

@@ -1,10 +1,12 @@
-"""What the rest of the package may ask of a MIP solver. Every problem here is a minimisation."""
+"""What the rest of the package may ask of a solver. Every problem here is a minimisation."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Protocol
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from mipgap.arrays import Floats, Ints, Mask
 
@@ -69,3 +71,51 @@ class MipSolver(Protocol):
 
     def interrupt(self) -> None:
         """Ask a running `solve` to end. Any thread may call this."""
+
+
+class Columns(NamedTuple):
+    """New variables from 0 up, with their entries compressed by column."""
+
+    cost: Floats
+    start: Ints
+    row: Ints
+    coefficient: Floats
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    value: float
+    values: Floats
+    duals: Floats
+    reduced_costs: Floats
+
+
+class LpSolver(Protocol):
+    """A loaded LP that keeps its basis through every change."""
+
+    def add_columns(self, columns: Columns) -> None: ...
+
+    def remove_columns(self, columns: Ints) -> None:
+        """`columns` is sorted. The later ones move up."""
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None: ...
+
+    def iterate(self, pivots: int, primal: bool) -> Ending | None:
+        """Go on with the simplex method. None means that the pivots ran out first."""
+
+    def solution(self) -> LpSolution: ...
+
+
+def solve_lp(
+    solver: LpSolver, should_stop: Callable[[], bool], *, pivots: int, primal: bool
+) -> LpSolution | None:
+    """The optimum, with a look at the clock after every so many pivots."""
+    while not should_stop():
+        if (ending := solver.iterate(pivots, primal)) is not None:
+            return solver.solution() if ending is Ending.OPTIMAL else None
+    return None
+
+
+def empty_matrix(row_lower: Floats, row_upper: Floats) -> Matrix:
+    none, starts = np.zeros(0), np.zeros(len(row_lower) + 1, np.int64)
+    return Matrix(none, none, none, none > 0, starts, starts[:0], none, row_lower, row_upper)

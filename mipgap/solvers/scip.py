@@ -2,14 +2,15 @@
 
 import math
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE
+from pyscipopt import SCIP_EVENTTYPE, SCIP_LPPARAM
 
 from mipgap.arrays import Floats, Ints
-from mipgap.solvers.protocol import Ending, Limits, Listener, Matrix, Outcome
+from mipgap.solvers.protocol import Columns, Ending, Limits, Listener, LpSolution, Matrix, Outcome
 
 _ENDINGS = {
     "optimal": Ending.OPTIMAL,
@@ -138,3 +139,54 @@ class Mip:
     def _bound(self) -> float:
         bound = self._model.getDualbound()
         return bound if abs(bound) < _INFINITY else -math.inf
+
+
+class Lp:
+    """SCIP's LP interface. A SCIP model would lose its basis and blur its duals at each change."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self._lp = lp = pyscipopt.LP(sense="minimize")
+        lp.setRealParam(SCIP_LPPARAM.FEASTOL, 1e-9)
+        lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, 1e-9)
+        lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
+
+        def limited(numbers: Floats) -> list[float]:
+            return np.clip(numbers, -lp.infinity(), lp.infinity()).tolist()
+
+        if count := len(matrix.cost):
+            bounds = limited(matrix.lower), limited(matrix.upper)
+            lp.addCols([[]] * count, matrix.cost.tolist(), *bounds)
+        rows = _entries(matrix.row_start, matrix.column, matrix.coefficient)
+        lp.addRows(rows, limited(matrix.row_lower), limited(matrix.row_upper))
+
+    def add_columns(self, columns: Columns) -> None:
+        if len(columns.cost):
+            self._lp.addCols(_entries(*columns[1:]), columns.cost.tolist())
+
+    def remove_columns(self, columns: Ints) -> None:
+        for span in np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)[::-1]:
+            if len(span):
+                self._lp.delCols(int(span[0]), int(span[-1]))
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        for column, value in zip(columns.tolist(), cost.tolist(), strict=True):
+            self._lp.chgObj(column, value)
+
+    def iterate(self, pivots: int, primal: bool) -> Ending | None:
+        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, pivots)
+        try:
+            self._lp.solve(dual=not primal)
+        except Exception:  # how PySCIPOpt reports numerical trouble
+            return Ending.STOPPED
+        if self._lp.isOptimal():
+            return Ending.OPTIMAL
+        return None if self._lp.getNIterations() >= pivots else Ending.STOPPED
+
+    def solution(self) -> LpSolution:
+        parts = self._lp.getPrimal(), self._lp.getDual(), self._lp.getRedcost()
+        return LpSolution(self._lp.getObjVal(), *map(np.array, parts))
+
+
+def _entries(start: Ints, index: Ints, coefficient: Floats) -> list[list[tuple[int, float]]]:
+    pairs = list(zip(index.tolist(), coefficient.tolist(), strict=True))
+    return [pairs[first:last] for first, last in pairwise(start.tolist())]

@@ -75,3 +75,16 @@ def test_light_commands_load_nothing_heavy(tmp_path, line):
     loaded = {row.split("|")[-1].strip() for row in done.stderr.splitlines()}
     assert "numpy" in loaded
     assert not loaded & {"numba", "pyomo", "scipy", "highspy", "pyscipopt", "pandas"}
+
+
+def test_bound(cli):
+    cli("generate d 4 30 --seed 1 --output p.txt")
+    done = cli("bound p.txt --json")
+    result = json.loads(done.out)
+    fields = "status stop bound seconds compile_seconds history method solver stats format_version"
+    assert (done.status, list(result), result["status"]) == (0, fields.split(), "converged")
+    assert "master" in done.err
+    assert "columns kept" in cli("bound p.txt --method colgen-classic --set early-stop=yes").out
+    Path("p").write_text("1 2\n1 1\n2 2\n3\n")
+    done = cli("bound p --json")
+    assert (done.status, json.loads(done.out)["bound"]) == (1, None)

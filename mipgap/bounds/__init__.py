@@ -1,0 +1,1 @@
+"""Bounds for the GAP: the LP, the volume algorithm, and column generation."""

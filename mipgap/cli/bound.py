@@ -1,0 +1,41 @@
+"""`mipgap bound`."""
+
+import json
+from typing import Annotated
+
+from typer import Exit, Option
+
+from mipgap import api
+from mipgap.cli import flags
+from mipgap.cli.display import ProgressRows, print_bound
+from mipgap.methods import GAP_BOUNDS
+from mipgap.problems.gap import GAP
+
+
+@flags.reads_instance
+def bound(
+    problem: GAP,
+    method: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"{', '.join(GAP_BOUNDS)}. The first is the default."),
+    ] = None,
+    solver: flags.Solver = "highs",
+    time_limit: flags.TimeLimit = None,
+    options: flags.Set = None,
+    as_json: flags.Json = False,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Compute a value that no solution can beat. It is valid after a limit or Ctrl-C too."""
+    result = api.bound(
+        problem,
+        method,
+        solver=solver,
+        time_limit=time_limit,
+        set=flags.named_values("--set", options),
+        on_progress=None if quiet else ProgressRows("master"),
+    )
+    if as_json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        print_bound(result)
+    raise Exit(0 if result.bound is not None else 1)
