@@ -1,5 +1,6 @@
 """One run of a bounding method: its best bound so far, and the prices that gave it."""
 
+import logging
 import math
 from typing import Any
 
@@ -51,10 +52,18 @@ class BoundRun(Watch):
     def converged(self, stop: Stop = "solved") -> None:
         self._ending = self._ending or ("converged", stop)
 
+    def stop_early(self) -> None:
+        self._ending = self._ending or ("stopped", "finished")
+
     def stop_reason(self) -> Stop | None:
         return self._ending[1] if self._ending else super().stop_reason()
 
     def result(self, method: str) -> BoundResult:
+        if self.stop_reason() is None:
+            logging.getLogger("mipgap").warning(
+                "The numbers span more digits than the method can resolve. The bound is valid, "
+                "but short of its best. Forbid pairs instead of giving them a huge cost."
+            )
         status, stop = self._ending or ("stopped", self.stop_reason() or "finished")
         known: dict[str, Any] = dict.fromkeys(("bound", "prices", "columns"))
         if status == "infeasible":

@@ -75,10 +75,12 @@ def _generate(
         gap = master.value - run.bound
         if master.is_real:
             close = 1e-7 * min(form.regret, 100) + 1e-11 * abs(master.value)
-            if gap <= (close if columns else 1e3 * close + 1e-6 * form.regret):
+            if gap <= (close if columns else 1e3 * close):
                 run.converged()
             early = options.early_stop and form.scale.whole
-            if not columns or (early and form.scale.round_up(run.bound) >= master.value - close):
+            if early and form.scale.round_up(run.bound) >= master.value - close:
+                run.stop_early()
+            if not columns:
                 break
         elif not columns:
             scheme.width *= 4

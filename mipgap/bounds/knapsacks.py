@@ -19,6 +19,7 @@ def lagrangean(form: GapForm, run: BoundRun) -> None:
     rate = capacity_rates(form, run)
     knapsacks = Knapsacks(form, run, rate)
     knapsacks.ascend(priced_costs(form, rate).min(axis=0), 120, form.regret / 100)
+    run.count("iterations", knapsacks.stages)
     if not run.should_stop():
         run.converged("finished")
 
@@ -37,7 +38,7 @@ class Knapsacks:
                 "Each agent's resources were merged into one. The bound is valid, "
                 "but may be weaker than the Dantzig-Wolfe bound."
             )
-        self.weight, self.capacity = weight, capacity
+        self.stages = 0
         self.pairs = masked_pairs(form.cost, weight, capacity, form.usable)
         self.dual = new_dual(m, np.zeros(n), new_knapsack(n, 0.0))
 
@@ -46,6 +47,7 @@ class Knapsacks:
         form, run, n = self.form, self.run, len(prices)
         dual = new_dual(len(form.cost), prices, new_knapsack(n, 1e-5 * form.regret))
         for bound, _ in ascend(self.pairs, dual, 2 * form.regret, finest, rounds, form.ceiling):
+            self.stages += 1
             run.raise_bound(bound, dual.price)
             if run.should_stop():
                 break

@@ -53,6 +53,8 @@ class Master:
         return self._first + self._added
 
     def confine(self, floor: Floats, ceiling: Floats) -> None:
+        if self.form.problem.unassigned_cost is not None:
+            floor = np.minimum(floor, self.form.cost[-1])  # no price can pass that of leaving out
         self._solver.set_costs(self._artificial, np.r_[ceiling, -floor] / self._unit)
 
     def solve(self) -> bool:

@@ -1,6 +1,7 @@
 """The set-partitioning master of the GAP."""
 
 from collections.abc import Iterable
+from operator import index
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ from pyomo.core.expr import LinearExpression
 
 from mipgap.errors import InputError
 from mipgap.models.compact import add_objective, new_model
-from mipgap.problems.check import is_index
 from mipgap.problems.gap import GAP, task_label
 
 
@@ -20,13 +20,12 @@ def master(problem: GAP, columns: Iterable[tuple[int, Iterable[int]]]) -> Any:
     constraints are `assign[j]` and `convexity[i]`. That the columns fit is the caller's matter.
     """
     model = new_model(problem, "master", pyo.NonNegativeReals)
-    plans = [(agent, list(tasks)) for agent, tasks in columns]
+    plans = [_checked(problem, k, column) for k, column in enumerate(columns)]
     model.columns = pyo.Set(initialize=range(len(plans)))
     model.y = pyo.Var(model.columns, domain=pyo.NonNegativeReals)
     covering: list[list[Any]] = [[] for _ in model.tasks]
     using: list[list[Any]] = [[] for _ in model.agents]
     for k, (agent, tasks) in enumerate(plans):
-        _require_column(problem, k, agent, tasks)
         share = model.y[k]
         using[agent].append(share)
         for task in tasks:
@@ -45,9 +44,14 @@ def master(problem: GAP, columns: Iterable[tuple[int, Iterable[int]]]) -> Any:
     return model
 
 
-def _require_column(problem: GAP, k: int, agent: int, tasks: list[int]) -> None:
+def _checked(problem: GAP, k: int, column: Any) -> tuple[int, list[int]]:
+    try:
+        agent, tasks = index(column[0]), [index(task) for task in column[1]]
+    except (TypeError, LookupError):
+        agent, tasks = -1, []
     inside = not tasks or (min(tasks) >= 0 and max(tasks) < problem.n_tasks)
-    if not (is_index(agent, problem.n_agents) and inside and len(set(tasks)) == len(tasks)):
+    if not (0 <= agent < problem.n_agents and inside and len(set(tasks)) == len(tasks)):
         raise InputError(f"Column {k}: expected an agent's index and distinct task indices.")
     if not problem.allowed[agent, tasks].all():
         raise InputError(f"Column {k} holds a pair that is forbidden.")
+    return agent, tasks

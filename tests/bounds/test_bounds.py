@@ -129,6 +129,12 @@ def test_the_early_stop_saves_iterations_and_keeps_the_rounded_bound(method):
     assert np.ceil(early.bound) == np.ceil(full.bound) >= early.stats["master_value"]
 
 
+def test_colgen_converges_when_prices_press_against_the_unassigned_cost(solver):
+    cost, weight = [[10, 28, 11, 19], [11, 13, 29, 5]], [[7, 5, 8, 9], [3, 8, 8, 5]]
+    problem = GAP(cost, weight, [9, 7], unassigned_cost=5, maximize=True)
+    assert_equals(mipgap.bound(problem, solver=solver), full_master(problem))
+
+
 def test_a_stopped_run_has_a_valid_bound():
     problem, pressed = generate("c", (5, 200), 1), []
 
