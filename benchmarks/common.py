@@ -83,3 +83,8 @@ def row(*cells):
     shown = (f"{cell:.3g}" if isinstance(cell, float) and cell < 1000 else cell for cell in cells)
     shown = (f"{cell:.0f}" if isinstance(cell, float) else str(cell) for cell in shown)
     print("| " + " | ".join(shown) + " |", flush=True)
+
+
+def distance(name, result):
+    """How far above the best known value, in per cent."""
+    return 100 * (result.objective / references()[name]["best_value"] - 1)

@@ -1,6 +1,5 @@
 """`solve`, `bound` and `check`."""
 
-import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,15 +13,14 @@ from mipgap.clock import Clock
 from mipgap.errors import InputError
 from mipgap.files.solutions import check_result_path, match_names, read_assignment, write_result
 from mipgap.options import count, number, one_of
-from mipgap.problems.check import Report, check_gap, owners
-from mipgap.problems.form import gap_form
+from mipgap.problems.check import Report, check_gap
+from mipgap.problems.form import GapForm, gap_form
 from mipgap.problems.gap import GAP
 from mipgap.result import BoundResult, Result
 from mipgap.run import Run, Settings
 from mipgap.solvers import SOLVERS
+from mipgap.starts import find_start, give_start, start_method
 from mipgap.watch import OnProgress
-
-log = logging.getLogger("mipgap")
 
 
 def solve(
@@ -37,6 +35,7 @@ def solve(
     seed: int = 0,
     workers: int = 1,
     start: Any = None,
+    model: Any = None,
     set: Mapping[str, Any] | None = None,
     output: str | os.PathLike[str] | None = None,
     on_progress: OnProgress | None = None,
@@ -52,6 +51,8 @@ def solve(
         seed: with one worker and no time limit, the same seed gives the same answer.
         workers: the most cores to use; 0 means all. Every method now uses one.
         start: a `Result`, an assignment, or the path of a saved one.
+        model: an extended `mipgap.models.gap(problem)`, or the path of a file that defines
+            `extend(model, problem)`. Afterwards the model holds the solution.
         set: the method's own options, by name.
         output: a file to write the result to.
         on_progress: called with a `Progress` at each improvement, and about once a second.
@@ -71,14 +72,26 @@ def solve(
     if output is not None:
         check_result_path(Path(output))
     first = None if start is None else _assignment(problem, start)
-    search = methods.load(methods.GAP_METHODS, method, set)
+    table = methods.GAP_METHODS
+    if model is not None and method in table and method not in methods.MODEL_METHODS:
+        choices = ", ".join(methods.MODEL_METHODS)
+        raise InputError(f'Method "{method}" cannot honour a model. Choose from {choices}.')
+    search = methods.load(table if model is None else methods.MODEL_METHODS, method, set)
+    warm = start_method(table, search.options.start) if hasattr(search.options, "start") else None
     form = gap_form(problem)
-    run = Run(form, settings, clock, on_progress)
+    subject: Any = form if model is None else _user_program(form, model)
+    run = Run(getattr(subject, "form", form), settings, clock, on_progress)
     with run.catching_interrupts():
-        if first is not None and not run.offer(owners(problem, first), "start"):
-            reason = check_gap(problem, first).violations[0]
-            log.warning("The start is infeasible and was set aside: %s.", reason)
-        search(form, run)
+        if first is not None:
+            give_start(run, first, solver_judges=model is not None)
+        if subject is None:
+            run.exhausted()
+        else:
+            if warm is not None:
+                find_start(run, table, warm, solver_judges=model is not None)
+            search(subject, run)
+        if model is not None and run.best is not None:
+            subject.store(run.best)
         result = run.result()
         if output is not None:
             write_result(problem, result, Path(output))
@@ -119,6 +132,13 @@ def check(problem: GAP, assignment: Any) -> Report:
     """Check a `Result`, an assignment or a saved one against the problem, in exact arithmetic."""
     _require_problem(problem)
     return check_gap(problem, _assignment(problem, assignment))
+
+
+def _user_program(form: GapForm, model: Any) -> Any:
+    from mipgap.mip.user import user_program
+    from mipgap.models.extension import user_model
+
+    return user_program(form, user_model(form.problem, model))
 
 
 def _seconds(time_limit: float | None) -> float | None:

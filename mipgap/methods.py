@@ -13,12 +13,21 @@ from mipgap.options import parse_options
 class Method(NamedTuple):
     module: str  # it has the function, and a dataclass `Options` if the function takes one
     function: str
+    start_iterations: int = 0  # how long it runs as a warm start; 0 if it cannot be one
 
 
 GAP_METHODS = {
     "auto": Method("exact.auto", "auto"),
     "mip": Method("mip.whole", "mip"),
-    "greedy": Method("heuristics.greedy", "greedy"),
+    "local-branching": Method("local_branching.gap", "plain"),
+    "annealing": Method("heuristics.annealing", "annealing", 1000),
+    "tabu": Method("heuristics.tabu", "tabu", 3000),
+    "greedy": Method("heuristics.greedy", "greedy", 1),
+}
+MODEL_METHODS = {  # these take the user's program in place of the form
+    "auto": Method("exact.with_model", "with_model"),
+    "mip": Method("mip.whole", "with_model"),
+    "local-branching": Method("local_branching.gap", "with_model"),
 }
 GAP_BOUNDS = {
     "colgen": Method("bounds.colgen", "stabilised"),
@@ -29,15 +38,20 @@ GAP_BOUNDS = {
 }
 
 
-def load(
-    methods: Mapping[str, Method], name: str, options: Mapping[str, Any] | None
-) -> Callable[[Any, Any], None]:
-    """The method as a function of the form and the run, with its options checked and bound."""
+class Loaded(NamedTuple):
+    function: Callable[..., None]
+    options: Any
+
+    def __call__(self, form: Any, run: Any) -> None:
+        self.function(form, run, *[self.options] * (self.options is not None))
+
+
+def load(methods: Mapping[str, Method], name: str, options: Mapping[str, Any] | None) -> Loaded:
+    """The method, with its options checked."""
     if not isinstance(name, str) or name not in methods:
         raise InputError(f'Unknown method "{name}". Choose from {", ".join(methods)}.')
     with off_the_clock():
         module = import_module(f"mipgap.{methods[name].module}")
-    function = getattr(module, methods[name].function)
     kind = getattr(module, "Options", None)
     parsed = parse_options(kind or dataclasses.make_dataclass("Options", []), name, options)
-    return (lambda form, run: function(form, run, parsed)) if kind else function
+    return Loaded(getattr(module, methods[name].function), parsed if kind else None)

@@ -57,6 +57,8 @@ def _parse(field: dataclasses.Field[Any], value: Any) -> Any:
     name = f"Option {field.name}"
     if field.metadata.get("choices"):
         return one_of(field.name, value, field.metadata["choices"])
+    if field.type == str | None:
+        return str(value)
     if field.type is bool:
         if str(value).lower() not in _SWITCH:
             raise InputError(f"{name} must be true or false, not {value}.")

@@ -5,7 +5,7 @@ in the method's minimisation form.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -52,6 +52,7 @@ class Solution:
     value: float
     objective: float
     variables: dict[str, float] = field(default_factory=dict)
+    values: Floats | None = None  # of all the columns of a user's model
 
 
 class Run(Watch):
@@ -66,6 +67,7 @@ class Run(Watch):
         self.form, self.scale, self.settings = form, form.scale, settings
         self.random = np.random.default_rng(settings.seed)
         self.best: Solution | None = None
+        self.starts: list[Ints] = []  # warm starts that only the solver can judge
         self.bound = -math.inf
         self.iterations = 0
 
@@ -81,6 +83,11 @@ class Run(Watch):
     @property
     def solved(self) -> bool:
         return self.bound > self.cutoff or self.bound == math.inf
+
+    @property
+    def is_limited(self) -> bool:
+        """With a time or iteration limit, a heuristic uses it all instead of its own rule."""
+        return self.time_limit < math.inf or self.settings.iterations is not None
 
     @property
     def iterations_left(self) -> int:
@@ -160,3 +167,22 @@ class Run(Watch):
             self.shown = None, None
         else:
             self.record(objective, bound, event)
+
+
+class Helper(Run):
+    """A short run within another, which ends when that one does. It may share its solutions."""
+
+    def __init__(
+        self, parent: Run, form: Form, seconds: float, iterations: int, shares: bool = False
+    ) -> None:
+        limited = replace(parent.settings, time_limit=seconds, iterations=iterations)
+        super().__init__(form, replace(limited, target=None, gap=0.0))
+        self.parent, self.shares = parent, shares
+
+    def accept(self, solution: Solution, event: str = "") -> None:
+        super().accept(solution)
+        if self.shares:
+            self.parent.accept(solution)
+
+    def should_stop(self) -> bool:
+        return self.parent.should_stop() or super().should_stop()

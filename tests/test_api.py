@@ -1,3 +1,4 @@
+import itertools
 import os
 import signal
 
@@ -10,7 +11,7 @@ from mipgap.problems.generate import generate
 
 HARD = generate("d", (20, 200), 1)
 EASY = generate("c", (4, 30), 1)
-EXACT = [("auto", "highs"), ("mip", "highs"), ("mip", "scip")]
+EXACT = [("auto", "highs"), *itertools.product(("mip", "local-branching"), ("highs", "scip"))]
 
 
 @pytest.mark.parametrize(("method", "solver"), EXACT)
@@ -23,8 +24,8 @@ def test_a_limit_ends_the_search_and_is_named(method, solver, limit, stop):
     assert result.stop == stop
     if stop != "time_limit":
         assert result.status == "feasible"
-        assert result.bound < result.objective <= limit.get("target", np.inf)
-        assert result.gap <= limit.get("gap", np.inf)
+        assert (result.bound or 0) < result.objective <= limit.get("target", np.inf)
+        assert "gap" not in limit or result.gap <= limit["gap"]
 
 
 @pytest.mark.parametrize(("method", "solver"), EXACT)

@@ -18,6 +18,7 @@ STOPS = {
     "interrupted": "interrupted",
 }
 BAR = 20
+VARIABLES = 30
 
 
 def printable(text: str) -> str:
@@ -88,6 +89,12 @@ def print_result(problem: GAP, result: Result) -> None:
             print_fields(unassigned=f"{left_out} of {problem.n_tasks} tasks")
         print()
         _print_loads(problem, result)
+    if result.variables:
+        print()
+        for name, value in list(result.variables.items())[:VARIABLES]:
+            print(f"{printable(name)} = {figure(value)}")
+        if len(result.variables) > VARIABLES:
+            print(f"... and {len(result.variables) - VARIABLES} more; --json lists them all")
 
 
 def print_bound(result: BoundResult) -> None:

@@ -34,6 +34,10 @@ def solve(
     start: Annotated[
         Path | None, Option(metavar="SOLUTION", help="A saved result, or a list of agent indices.")
     ] = None,
+    model: Annotated[
+        Path | None,
+        Option(metavar="FILE.py", help="Your own rules: a file with extend(model, problem)."),
+    ] = None,
     options: flags.Set = None,
     output: Annotated[
         Path | None, Option(metavar="FILE", help=f"Save the result as {', '.join(SUFFIXES)}.")
@@ -53,6 +57,7 @@ def solve(
         seed=seed,
         workers=workers,
         start=start,
+        model=model,
         set=flags.named_values("--set", options),
         output=output,
         on_progress=None if quiet else ProgressRows(),

@@ -3,7 +3,14 @@
 import numpy as np
 
 from mipgap.arrays import Floats, Ints
-from mipgap.heuristics.moves import Board, is_overloaded, shift, shift_delta, swap_delta
+from mipgap.heuristics.moves import (
+    Board,
+    chain_delta,
+    is_overloaded,
+    shift,
+    shift_delta,
+    swap_delta,
+)
 from mipgap.jit import kernel
 from mipgap.problems.form import GapForm
 from mipgap.watch import Watch
@@ -11,6 +18,7 @@ from mipgap.watch import Watch
 PARTNERS = 200  # swap partners tried per agent, which keeps a sweep linear in the tasks
 BATCH = 5_000_000  # moves costed between looks at the clock
 REPAIR_ROUNDS = 300
+SHIFTS, SWAPS, CHAINS = 1, 2, 4  # kinds of move; in a chain, one task pushes out another
 
 
 def promising_agents(priced: Floats, count: int) -> Ints:
@@ -24,16 +32,36 @@ def fair_penalties(form: GapForm, rate: Floats) -> Floats:
     return 1.1 * rate + 0.1 * form.regret / size
 
 
-def descend(board: Board, near: Ints, watch: Watch, *, overloaded_only: bool = False) -> None:
-    """Move to a local optimum of the penalised cost, with each task tried on its `near` agents."""
-    n = len(near)
-    batch = max(1, BATCH // (near.shape[1] * min(PARTNERS, n)))
+def descend(
+    board: Board,
+    near: Ints,
+    watch: Watch,
+    kinds: int = SHIFTS | SWAPS,
+    overloaded_only: bool = False,
+) -> bool:
+    """Move to a local optimum of the penalised cost, with each task tried on its `near` agents.
+
+    Returns whether anything moved.
+    """
+    n, before = len(near), board.owner.copy()
+    batch = max(1, BATCH // (near.shape[1] ** (1 + (kinds >= CHAINS)) * min(PARTNERS, n)))
     task = idle = 0
     # Rounding could make a ring of moves look like gains, so the sweeps are counted.
     for _ in range(100 * n // min(n, batch)):
-        task, idle = _sweep(board, near, task, idle, min(n, batch), overloaded_only)
+        task, idle = _sweep(board, near, task, idle, min(n, batch), kinds, overloaded_only)
         if idle >= n or watch.should_stop():
-            return
+            break
+    return bool((board.owner != before).any())
+
+
+def descend_feasibly(board: Board, near: Ints, watch: Watch) -> None:
+    """Variable neighbourhood descent on a board without overload, which it keeps so."""
+    penalty = board.penalty.copy()
+    board.penalty[:] = 1e200
+    for _ in range(100):
+        if not any(descend(board, near, watch, kind) for kind in (SHIFTS, CHAINS, SWAPS)):
+            break
+    board.penalty[:] = penalty
 
 
 def repair(board: Board, near: Ints, watch: Watch) -> bool:
@@ -51,7 +79,7 @@ def repair(board: Board, near: Ints, watch: Watch) -> bool:
 
 @kernel
 def _sweep(
-    board: Board, near: Ints, task: int, idle: int, count: int, overloaded_only: bool
+    board: Board, near: Ints, task: int, idle: int, count: int, kinds: int, overloaded_only: bool
 ) -> tuple[int, int]:
     """Give `count` tasks their best improving move. `idle` counts the tasks since the last one."""
     n = len(near)
@@ -61,25 +89,31 @@ def _sweep(
         here = board.owner[task]
         if overloaded_only and not is_overloaded(board, here):
             continue
-        best, target, partner = -1e-9, -1, -1
+        best, target, partner, refuge = -1e-9, -1, -1, -1
         for agent in near[task]:
             if agent == here or board.cost[task, agent] == np.inf:
                 continue
             delta = shift_delta(board, task, agent)
-            if delta < best:
+            if delta < best and kinds & SHIFTS:
                 best, target, partner = delta, agent, -1
             other = board.after[n + agent]
-            for _tried in range(PARTNERS):
+            for _tried in range(PARTNERS * (kinds > SHIFTS)):
                 if other >= n:
                     break
-                delta = swap_delta(board, task, other)
+                delta = swap_delta(board, task, other) if kinds & SWAPS else 0.0
                 if delta < best:
-                    best, target, partner = delta, agent, other
+                    best, target, partner, refuge = delta, agent, other, here
+                for k in range(near.shape[1] * (kinds >= CHAINS)):
+                    third = near[other, k]
+                    if third != here and third != agent:
+                        delta = chain_delta(board, task, other, third)
+                        if delta < best:
+                            best, target, partner, refuge = delta, agent, other, third
                 other = board.after[np.uint64(other)]
         if target >= 0:
             shift(board, task, target)
             if partner >= 0:
-                shift(board, partner, here)
+                shift(board, partner, refuge)
             idle = 0
         elif idle >= n:
             break

@@ -89,6 +89,15 @@ def swap_delta(board: Board, task: int, other: int) -> float:
 
 
 @inline
+def chain_delta(board: Board, task: int, other: int, agent: int) -> float:
+    """The change in penalised cost if `task` pushes `other` out to a third agent."""
+    here, there = board.owner[np.uint64(task)], board.owner[np.uint64(other)]
+    change = cost_change(board, task, there) + cost_change(board, other, agent)
+    ends = strain(board, here, -1, task) + strain(board, agent, other, -1)
+    return change + ends + strain(board, there, task, other)
+
+
+@inline
 def shift(board: Board, task: int, agent: int) -> None:
     old = board.owner[task]
     board.after[board.before[task]] = board.after[task]
@@ -110,6 +119,33 @@ def is_overloaded(board: Board, agent: int) -> bool:
     for r in range(len(board.excess)):
         over |= board.excess[r, agent] > 0
     return over
+
+
+@inline
+def fits(board: Board, task: int, agent: int, other: int) -> bool:
+    """Whether no agent is overloaded after this swap, or this shift if `other` is −1."""
+    here, left = board.owner[task], board.overloaded[0]
+    for r in range(len(board.excess)):
+        mine, theirs = board.excess[r, here], board.excess[r, agent]
+        left -= int(mine > 0) + int(theirs > 0)
+        mine, theirs = mine - board.weight[r, task, here], theirs + board.weight[r, task, agent]
+        if other >= 0:
+            mine += board.weight[r, other, here]
+            theirs -= board.weight[r, other, agent]
+        left += int(mine > 0) + int(theirs > 0)
+    return left == 0
+
+
+@inline
+def rotate(board: Board, agent: int) -> int:
+    """Each of the agent's tasks in turn, or −1 if it has none."""
+    head = len(board.owner) + agent
+    task, last = board.after[head], board.before[head]
+    if task != last:
+        board.after[head], board.before[board.after[task]] = board.after[task], head
+        board.after[last], board.before[task] = task, last
+        board.after[task], board.before[head] = head, task
+    return task if task != head else -1
 
 
 @inline

@@ -33,9 +33,18 @@ class Program:
     matrix: Matrix
     column_of: Ints  # options × items, or −1
     offset: float = 0.0
+    # The rest matters only for a user's model, which may have other columns too.
+    has_other_variables: bool = False
+    other_costs: int = 0  # how many of them have a cost
+    floor: float = 0.0  # the least that they can add to the value
+    penalties_only: bool = True  # those with a cost are binary, and it is positive
 
     def columns(self, choice: Ints) -> Ints:
         return self.column_of[choice, np.arange(len(choice))]
+
+    def dear(self, ceiling: float) -> Mask:
+        """Columns that no solution uses whose objective is at most `ceiling`."""
+        return (self.matrix.cost > ceiling) & self.penalties_only
 
     def choice(self, values: Floats) -> Ints:
         return np.append(values, -1.0)[self.column_of].argmax(axis=0)

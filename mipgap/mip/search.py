@@ -1,17 +1,20 @@
 """One loaded solver, whose answers are checked before they count."""
 
+import logging
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mipgap.arrays import Floats
+from mipgap.arrays import Floats, Ints, Mask
+from mipgap.errors import InputError
 from mipgap.mip.program import Program
 from mipgap.run import Run, Solution
 from mipgap.solvers import load_mip
 from mipgap.solvers.protocol import Ending, Limits, Outcome
 from mipgap.solvers.supervise import supervised
 
+_log = logging.getLogger("mipgap")
 LARGEST_COST = 2.0**40  # solvers take much more for infinity
 BLUR = 2e-9  # solvers may take two values for equal when they differ by this share
 
@@ -23,14 +26,14 @@ class Answer:
 
 
 class MipSearch:
-    """Offers the run every feasible solution that the solver meets.
+    """Offers the run every feasible solution that the solver meets, or a quick solve's best.
 
     Columns that cost more than `ceiling` are left out.
     """
 
     def __init__(self, program: Program, run: Run, ceiling: float = math.inf) -> None:
         self.program, self.run = program, run
-        matrix, dear = program.matrix, program.matrix.cost > ceiling
+        matrix, dear = program.matrix, program.dear(ceiling)
         cost = np.where(dear, 0, matrix.cost)
         self.largest_cost = float(np.abs(cost).max())
         size = self.largest_cost or 1.0
@@ -39,6 +42,11 @@ class MipSearch:
         self.matrix = replace(matrix, cost=cost / self._unit, upper=np.where(dear, 0, matrix.upper))
         self.solver = load_mip(run.settings.solver, self.matrix, run.settings.seed)
         self.nodes = self.pivots = 0
+        # By bending a row within its tolerance, a solver can "improve" a continuous variable.
+        self._shaving = 3e-6 * float(np.abs(cost[~matrix.integer]).sum() + self._unit)
+        self._shaving *= not matrix.integer.all()
+        self._upper = self.matrix.upper.copy()
+        self._keep: Mask | None = None
 
     def solve(
         self, limits: Limits, start: Solution | None = None, beyond: float = -math.inf
@@ -55,7 +63,8 @@ class MipSearch:
             nonlocal best
             found = None if values is None else self.program.solution(values)
             if found is not None:
-                run.accept(found)
+                if not limits.quick or found.value > cutoff:
+                    run.accept(found)
                 if found.value <= cutoff and (best is None or found.value < best.value):
                     best = found
             if math.isfinite(bound):
@@ -65,17 +74,19 @@ class MipSearch:
 
         while not run.should_stop():
             seconds = min(run.remaining, max(deadline - run.clock.seconds, 0.0))
-            slack = 0.1 + self._blur(cutoff) if run.scale.whole else 0.0
+            slack = 0.1 + self._blur(cutoff) if run.scale.whole else -self._shaving
             solver_cutoff = (cutoff + slack - self.program.offset) / self._unit
             allowed = replace(limits, seconds=seconds, cutoff=solver_cutoff)
             guess = self.program.values(start) if start else None
             outcome = supervised(self.solver, allowed, guess, hear, run.should_stop)
             self.nodes, self.pivots = self.nodes + outcome.nodes, self.pivots + outcome.pivots
             if outcome.ending is Ending.UNBOUNDED:
-                return Answer(Ending.UNBOUNDED, None)
+                outcome = self._unbounded_or_infeasible()
             hear(
                 outcome.values, -math.inf if outcome.ending is Ending.INFEASIBLE else outcome.bound
             )
+            if best is not None:
+                run.accept(best)
             if (proven := self._proven_bound(outcome)) is not None:
                 run.raise_bound(min(proven, beyond))
                 return Answer(Ending.INFEASIBLE if best is None else Ending.OPTIMAL, best)
@@ -84,10 +95,57 @@ class MipSearch:
                 break
             # The solver's tolerances let through something that is not so. Cut it off.
             run.count("tolerance_cuts")
-            for columns, most in self.program.cuts(outcome.values):
+            cuts = self.program.cuts(outcome.values)
+            if not cuts and not self.solver.tighten():
+                _log.warning(
+                    "The solver's answer breaks a rule by its tolerance. Use smaller big-Ms."
+                )
+                break
+            for columns, most in cuts:
                 self.solver.add_row(columns, np.ones(len(columns)), -math.inf, most)
             start = best
         return Answer(Ending.STOPPED, best)
+
+    def restrict(self, keep: Mask | None) -> None:
+        """From now on use only these options × items, or all again."""
+        column_of = self.program.column_of
+        columns = column_of[column_of >= 0]
+        lower, upper = self.matrix.lower[columns], self.matrix.upper[columns]
+        if keep is not None:
+            upper = np.maximum(lower, upper * keep[column_of >= 0])
+        changed = upper != self._upper[columns]
+        self.solver.set_column_bounds(columns[changed], lower[changed], upper[changed])
+        self._upper[columns], self._keep = upper, keep
+
+    def complete(self, choice: Ints, limits: Limits) -> Answer:
+        """The best setting of the other variables for this assignment."""
+        if self.run.should_stop():
+            return Answer(Ending.STOPPED, None)
+        before, keep = self._keep, np.zeros(self.program.column_of.shape, bool)
+        keep[choice, np.arange(len(choice))] = True
+        self.restrict(keep)
+        answer = self.solve(limits)
+        if not self.run.should_stop():
+            self.restrict(before)
+        return answer
+
+    def is_sharp(self, value: float) -> bool:
+        """Whether a solver's proof of this value counts as ours."""
+        if value - self.run.scale.below(value) == 1:
+            return self._blur(value) < 0.9
+        if self.program.penalties_only:
+            return self.largest_cost <= 100 * abs(value)
+        scale = self.run.scale
+        return self._blur(value) * scale.unit <= 1e-5 * max(abs(scale.to_user(value)), 1)
+
+    def _unbounded_or_infeasible(self) -> Outcome:
+        """Solvers do not always say which. Without the objective, only one is possible."""
+        aimless = replace(self.matrix, cost=np.zeros_like(self.matrix.cost))
+        solver, run = load_mip(self.run.settings.solver, aimless), self.run
+        outcome = supervised(solver, Limits(run.remaining), None, lambda *_: False, run.should_stop)
+        if outcome.values is not None:
+            raise InputError("The model is unbounded. Give its variables bounds.")
+        return Outcome(outcome.ending)
 
     def _blur(self, value: float) -> float:
         return BLUR * max(self.largest_cost, abs(value - self.program.offset))
@@ -105,6 +163,4 @@ class MipSearch:
         blur = self._blur(claimed)
         if found.value - claimed > blur + (0.5 if self.run.scale.whole else 1e-5 * self._unit):
             return None
-        counts_units = found.value - self.run.scale.below(found.value) == 1
-        in_proportion = self.largest_cost <= 100 * abs(found.value)
-        return found.value if in_proportion and not counts_units else found.value - blur
+        return found.value if self.is_sharp(found.value) else found.value - blur

@@ -1,5 +1,6 @@
 """`mip`: hand the whole model to the solver."""
 
+import logging
 import math
 from dataclasses import replace
 
@@ -22,23 +23,30 @@ def mip(form: GapForm, run: Run) -> None:
         solve_whole(pyomo_program(form), run)
 
 
+def with_model(program: Program, run: Run) -> None:
+    for start in run.starts:
+        if MipSearch(program, run).complete(start, Limits()).ending is Ending.INFEASIBLE:
+            logging.getLogger("mipgap").warning("The start breaks a rule and was set aside.")
+    solve_whole(program, run)
+
+
 def solve_whole(program: Program, run: Run) -> None:
     """Large costs drown small differences in a solver's tolerances, so it may take several solves.
 
     Penalty costs join only when they are needed, and leave again once a solution shows that they
     are not. If the optimum itself is too large to tell single units, the last solves zoom in on it.
     """
-    run.raise_bound(0)
+    run.raise_bound(program.floor)
     ceiling, zooms = PENALTY * program.form.regret, 0
     while not run.should_stop() and zooms <= MOST_ZOOMS:
         cost, ceiling = program.matrix.cost, min(ceiling, run.value - program.offset)
-        beyond = cost.min(where=cost > ceiling, initial=math.inf) + program.offset
+        beyond = cost.min(where=program.dear(ceiling), initial=math.inf) + program.offset
         search = MipSearch(program, run, ceiling)
         nodes = None if run.settings.iterations is None else run.iterations_left
         answer = search.solve(Limits(nodes=nodes), run.best, beyond)
         run.iterations += search.nodes
         run.count("nodes", search.nodes)
-        if answer.ending is Ending.STOPPED or run.solved:
+        if answer.ending is Ending.STOPPED or run.solved or not program.penalties_only:
             return
         if beyond <= run.cutoff and beyond < math.inf:
             ceiling = 1000 * beyond
@@ -52,10 +60,10 @@ def _zoomed(program: Program, ceiling: float, run: Run) -> Program:
     Each cost is split as base × high + low. The highs add up to one of a few totals, which a new
     integer column counts, and what they all have in common goes to the offset.
     """
-    old, dear = program.matrix, program.matrix.cost > ceiling
+    old, dear = program.matrix, program.dear(ceiling)
     cost = np.where(dear, 0, old.cost)
     base = 2.0 ** max(math.ceil(math.log2(cost.max())) - 16, 0)
-    high, items = np.floor(cost / base), program.column_of.shape[1]
+    high, items = np.floor(cost / base), program.column_of.shape[1] + program.other_costs
     least = max(math.floor((run.bound - program.offset) / base) - items, 0)
     most = math.floor((run.value - program.offset) / base)
     used = np.flatnonzero(high)

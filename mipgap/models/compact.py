@@ -36,6 +36,9 @@ def gap(problem: GAP) -> Any:
         rule=lambda _, r, i: dot(weight[r, i], x[i]) <= float(capacity[r, i]),
     )
     add_objective(model, problem, problem.cost.ravel(), x.ravel())
+    # What `solve` needs to see that an extended model still states this problem.
+    model._problem = problem
+    model._rules = {"assign": len(model.assign), "capacity": len(model.capacity)}
     return model
 
 

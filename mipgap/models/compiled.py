@@ -17,7 +17,6 @@ class Compiled:
     matrix: Matrix
     constant: float
     variables: list[Any]  # by column. A fixed or unused variable has none.
-    constraints: list[Any]  # by row
 
     def columns(self, variables: Any) -> Ints:
         """Each variable's column, or −1."""
@@ -42,8 +41,11 @@ def compile_model(model: Any) -> Compiled:
         row_lower=np.where(kind <= 0, side, -np.inf),
         row_upper=np.where(kind >= 0, side, np.inf),
     )
-    constraints = [row.constraint for row in form.rows]
-    return Compiled(matrix, float(form.c_offset[0]), list(form.columns), constraints)
+    return Compiled(matrix, float(form.c_offset[0]), list(form.columns))
+
+
+def assignment_variables(model: Any) -> list[Any]:
+    return [*model.x.values(), *model.unassigned.values()]
 
 
 def assignment_columns(model: Any, compiled: Compiled) -> Ints:

@@ -16,6 +16,14 @@ _ENDINGS = {
     Status.kUnbounded: Ending.UNBOUNDED,
 }
 _NO_LIMIT = 2**31 - 1
+_THOROUGH = (  # what a quick solve goes without
+    "mip_allow_restart",
+    "mip_detect_symmetry",
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_root_reduced_cost",
+)
 
 
 def _ok(status: Any) -> None:
@@ -74,6 +82,11 @@ class Mip:
     def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         _ok(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
 
+    def tighten(self) -> bool:
+        before = self._highs.getOptions().mip_feasibility_tolerance
+        configure(self._highs, mip_feasibility_tolerance=1e-10)
+        return before > 1e-10
+
     def interrupt(self) -> None:
         self._stopping = True
 
@@ -87,6 +100,10 @@ class Mip:
             time_limit=float(limits.seconds),
             mip_max_nodes=_NO_LIMIT if limits.nodes is None else min(limits.nodes, _NO_LIMIT),
             mip_max_improving_sols=1 if limits.first_solution else _NO_LIMIT,
+        )
+        quick = limits.quick and not limits.first_solution
+        configure(
+            highs, **dict.fromkeys(_THOROUGH, not quick), mip_pscost_minreliable=8 * (not quick)
         )
         _ok(highs.clearSolver())
         if start is not None:  # after the last change to the model, which would discard it

@@ -39,6 +39,7 @@ class Limits:
     nodes: int | None = None
     cutoff: float = math.inf  # look only for solutions up to this value
     first_solution: bool = False
+    quick: bool = False  # one of many small solves: skip what pays off only in a long one
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class MipSolver(Protocol):
 
     def solve(self, limits: Limits, start: Floats | None, listener: Listener) -> Outcome:
         """`start` is a full solution, which is ignored if it is infeasible."""
+
+    def tighten(self) -> bool:
+        """Use the strictest tolerances from now on. Returns whether that changes anything."""
 
     def interrupt(self) -> None:
         """Ask a running `solve` to end. Any thread may call this."""

@@ -82,6 +82,11 @@ class Mip:
             self._model.chgVarLb(variable, _finite(low))
             self._model.chgVarUb(variable, _finite(high))
 
+    def tighten(self) -> bool:
+        before = self._model.getParam("numerics/feastol")
+        self._model.setParam("numerics/feastol", 1e-9)
+        return before > 1e-9
+
     def interrupt(self) -> None:
         self._stopping = True
         if self._model.getStage() in (
@@ -93,6 +98,8 @@ class Mip:
 
     def solve(self, limits: Limits, start: Floats | None, listener: Listener) -> Outcome:
         model = self._model
+        model.setParam("presolving/maxrestarts", 0 if limits.quick else -1)
+        model.setParam("separating/maxroundsroot", 5 if limits.quick else -1)
         model.setParam("limits/time", _finite(limits.seconds))
         model.setParam("limits/totalnodes", -1 if limits.nodes is None else limits.nodes)
         # SCIP wants a solution to be strictly below its limit.

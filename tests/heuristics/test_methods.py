@@ -2,10 +2,11 @@ import pytest
 from hypothesis import given
 
 import mipgap
+from mipgap.methods import GAP_METHODS
 from mipgap.problems.generate import generate
 from tests.oracles import assert_sound, brute_force, small_gaps
 
-HEURISTICS = ["greedy"]
+HEURISTICS = [name for name, method in GAP_METHODS.items() if method.start_iterations]
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
@@ -14,6 +15,22 @@ def test_a_heuristic_claims_nothing_that_it_cannot_know(method, problem):
     result = mipgap.solve(problem, method, iterations=200)
     assert_sound(problem, result, brute_force(problem))
     assert result.status in ("feasible", "unknown")
+
+
+@pytest.mark.parametrize("method", HEURISTICS)
+def test_left_alone_it_ends_near_the_optimum_and_a_seed_repeats_it(method):
+    problem = generate("c", (4, 40), 1)
+    first, again = (mipgap.solve(problem, method, seed=5) for _ in range(2))
+    assert (first.stop, first.assignment) == ("finished", again.assignment)
+    assert first.objective <= 1.02 * mipgap.solve(problem).objective
+
+
+@pytest.mark.parametrize("method", sorted(set(HEURISTICS) - {"greedy"}))
+def test_limits_are_kept_and_named(method):
+    problem = generate("d", (10, 100), 1)
+    assert mipgap.solve(problem, method, iterations=7).stop == "iterations"
+    assert mipgap.solve(problem, method, target=7000).stop == "target"
+    assert mipgap.solve(problem, method, time_limit=0.2).stop == "time_limit"
 
 
 @pytest.mark.parametrize("family", "abcde")

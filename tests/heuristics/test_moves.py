@@ -3,7 +3,17 @@ import pytest
 from hypothesis import assume, given
 from numba import njit
 
-from mipgap.heuristics.moves import new_board, place, shift, shift_delta, swap, swap_delta
+from mipgap.heuristics.moves import (
+    chain_delta,
+    fits,
+    new_board,
+    place,
+    rotate,
+    shift,
+    shift_delta,
+    swap,
+    swap_delta,
+)
 from mipgap.problems.form import gap_form
 from tests.oracles import small_gaps
 
@@ -17,6 +27,20 @@ def make_move(board, task, agent, other):
         delta = swap_delta(board, task, other)
         swap(board, task, other)
     return delta
+
+
+@njit
+def make_chain(board, task, other, agent):
+    delta, there = chain_delta(board, task, other, agent), board.owner[other]
+    shift(board, other, agent)
+    shift(board, task, there)
+    return delta
+
+
+@njit
+def would_fit(board, task, agent, other):
+    rotate(board, agent)
+    return fits(board, task, agent, other)
 
 
 def recomputed(form, board):
@@ -39,7 +63,13 @@ def test_incremental_costs_and_loads_equal_the_recomputed_ones(problem):
         if agent == here or not form.usable[agent, task] or not form.usable[here, other]:
             continue
         before = recomputed(form, board)[2]
-        delta = make_move(board, task, agent, other)
+        third = random.integers(m)
+        if other >= 0 and third not in (here, agent) and form.usable[third, other]:
+            delta = make_chain(board, task, other, third)
+        else:
+            foreseen = would_fit(board, task, agent, other)
+            delta = make_move(board, task, agent, other)
+            assert foreseen == (recomputed(form, board)[1] <= 0).all()
         cost, excess, after = recomputed(form, board)
         assert delta == pytest.approx(after - before, abs=1e-6)
         assert board.value[0] == pytest.approx(cost, abs=1e-6)
