@@ -5,11 +5,13 @@ import runpy
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mipgap
 from mipgap.files.instances import write
 from mipgap.problems.generate import generate
+from tests.oracles import feasible_solutions
 
 ROOT = Path(__file__).parent.parent
 LISTED = re.findall(r"\| `(.+?)` \| (\d+) \|", (ROOT / "instances/README.md").read_text())
@@ -42,6 +44,28 @@ def test_the_plain_model_file(run_model):
 def test_the_master_model_file(run_model):
     problem = generate("d", (3, 15), 1)
     assert f"Pyomo master: {mipgap.bound(problem).bound:.3f}" in run_model("master.py", problem)
+
+
+def spread(problem, owner):
+    loads = [problem.weight[i, np.equal(owner, i)].sum() for i in range(problem.n_agents)]
+    return max(loads) - min(loads)
+
+
+EXTRA_COSTS = {
+    "apart_together": lambda _, a: 0 if a[0] != a[1] and a[2] != a[3] and a[4] == a[5] else np.inf,
+    "fixed_costs": lambda _, a: 100 * len(set(a)),
+    "task_limit": lambda _, a: 0 if max(map(a.count, a)) <= 3 else np.inf,
+    "balanced_loads": lambda problem, a: 2 * spread(problem, a),
+}
+
+
+@pytest.mark.parametrize("name", EXTRA_COSTS)
+def test_a_model_file_equals_brute_force(name):
+    base = generate("c", (3, 8), 1)
+    problem = mipgap.GAP(base.cost, base.weight, 2 * base.capacity)
+    best = min(cost + EXTRA_COSTS[name](problem, a) for a, cost in feasible_solutions(problem))
+    assert best > mipgap.solve(problem).objective
+    assert mipgap.solve(problem, model=ROOT / "models" / f"{name}.py").objective == best
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```python" in p.read_text()], ids=str)

@@ -119,7 +119,7 @@ class Mip:
         solving = model.getStage() >= pyscipopt.SCIP_STAGE.SOLVING
         found = model.getNSols() and model.getSolObjVal(model.getBestSol()) < model.getObjlimit()
         outcome = Outcome(
-            ending,
+            Ending.INFEASIBLE if ending is Ending.OPTIMAL and not found else ending,
             self._best() if found else None,
             self._bound(),
             model.getNTotalNodes(),

@@ -99,7 +99,7 @@ def test_equals_brute_force(name, method, problem, rules, seed):
 @pytest.mark.parametrize("rules", [{"apart", "together"}, {"opening", "bonus"}, {"peak", "fix"}])
 @pytest.mark.parametrize("method", ["auto", "local-branching"])
 def test_with_cores_it_agrees_with_the_whole_mip(method, rules):
-    problem = generate("c", (5, 40), 1)
+    problem = generate("c", (4, 24), 1)
     found = [
         mipgap.solve(problem, name, model=extend(problem, rules, np.random.default_rng(1))[0])
         for name in (method, "mip")
