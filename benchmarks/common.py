@@ -51,6 +51,7 @@ def plain(solver, matrix, limit=60.0):
     """Default settings but for one thread and gap 0. Returns seconds, the value, and if proven."""
     if solver == "highs":
         model = highs.loaded(matrix)
+        model.resetGlobalScheduler(True)
         highs.configure(model, threads=1, mip_rel_gap=0.0, time_limit=float(limit))
         seconds, _ = timed(model.run)
         value, proven = model.getObjectiveValue(), model.getModelStatus() == highs.Status.kOptimal

@@ -158,7 +158,9 @@ class Mip:
 class Lp:
     def __init__(self, matrix: Matrix) -> None:
         self._highs = loaded(matrix)
-        configure(self._highs, threads=1, presolve="off", solver="simplex")
+        # `threads` stays unset: the simplex method is serial, and HiGHS fails if the number differs
+        # from that of an earlier run on this thread. Each MIP gets a thread of its own.
+        configure(self._highs, presolve="off", solver="simplex")
         configure(self._highs, dual_feasibility_tolerance=1e-9, primal_feasibility_tolerance=1e-9)
 
     def add_columns(self, columns: Columns) -> None:
