@@ -1,5 +1,6 @@
 """`solve`, `bound` and `check`."""
 
+import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,8 +12,10 @@ from mipgap import methods
 from mipgap.bound_run import BoundRun
 from mipgap.clock import Clock
 from mipgap.errors import InputError
-from mipgap.files.solutions import check_result_path, match_names, read_assignment, write_result
+from mipgap.files.results import check_result_path, write_result
+from mipgap.files.solutions import match_names, read_assignment
 from mipgap.options import count, number, one_of
+from mipgap.problems import infeasibility
 from mipgap.problems.check import Report, check_gap
 from mipgap.problems.form import GapForm, gap_form
 from mipgap.problems.gap import GAP
@@ -70,7 +73,7 @@ def solve(
         count("The number of workers", workers) or os.cpu_count() or 1,
     )
     if output is not None:
-        check_result_path(Path(output))
+        check_result_path(problem, Path(output))
     first = None if start is None else _assignment(problem, start)
     table = methods.GAP_METHODS
     if model is not None and method in table and method not in methods.MODEL_METHODS:
@@ -92,6 +95,10 @@ def solve(
             search(subject, run)
         if model is not None and run.best is not None:
             subject.store(run.best)
+        if run.best is None and run.solved and (why := infeasibility.reason(problem)):
+            run.stats["reason"] = why
+            advice = "To let tasks stay unassigned, give --unassigned-cost."
+            logging.getLogger("mipgap").warning("Infeasible: %s. %s", why, advice)
         result = run.result()
         if output is not None:
             write_result(problem, result, Path(output))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mipgap
-from mipgap.files.instances import write
+from mipgap.files.convert import write
 from mipgap.problems.generate import generate
 from tests.oracles import feasible_solutions
 
@@ -27,7 +27,7 @@ def test_an_instance_has_its_listed_optimum(name, optimum):
 @pytest.fixture
 def run_model(tmp_path, monkeypatch, capsys):
     def run(name, problem):
-        write(problem, tmp_path / "p")
+        write(problem, tmp_path / "p", bare=".txt")
         monkeypatch.setattr(sys, "argv", [name, str(tmp_path / "p")])
         runpy.run_path(str(ROOT / "models" / name), run_name="__main__")
         return capsys.readouterr().out

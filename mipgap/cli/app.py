@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from mipgap.cli import bound, check, generate, solve
+from mipgap.cli import bound, check, convert, generate, solve
 from mipgap.cli.display import printable
 from mipgap.errors import InputError
 from mipgap.solvers.supervise import solver_left_running
@@ -19,7 +19,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for command in (solve.solve, bound.bound, check.check, generate.generate):
+for command in (solve.solve, bound.bound, check.check, convert.convert, generate.generate):
     app.command()(command)
 
 

@@ -44,9 +44,29 @@ def _read(
     format: Annotated[
         str | None, _about_file(metavar="NAME", help=f"The layout: {', '.join(FORMATS)}.")
     ] = None,
+    map: Annotated[
+        list[str] | None,
+        _about_file(
+            metavar="ROLE=NAME",
+            help="Column, sheet or parameter of agent, task, cost, profit, weight or capacity.",
+        ),
+    ] = None,
+    decimal: Annotated[
+        str | None, _about_file(metavar=".|,", help="The decimal mark, if 1,234 reads two ways.")
+    ] = None,
+    rows: Annotated[
+        str | None, _about_file(metavar="agents|tasks", help="What a square matrix's rows are.")
+    ] = None,
 ) -> GAP:
     return read(
-        file, maximize=maximize, index=index, unassigned_cost=unassigned_cost, format=format
+        file,
+        maximize=maximize,
+        index=index,
+        unassigned_cost=unassigned_cost,
+        format=format,
+        map=named_values("--map", map),
+        decimal=decimal,
+        rows=rows,
     )
 
 
@@ -59,7 +79,7 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
     def run(**given: Any) -> None:
         show_notes(quiet=given.get("quiet", False))
         output = given.get("output")
-        if output and output.exists() and given["file"].exists() and output.samefile(given["file"]):
+        if output and Path(output).resolve() == given["file"].resolve():
             raise InputError(f"{output}: this is the instance. Choose another name for the output.")
         command(_read(**{p.name: given.pop(p.name) for p in (file, *flags)}), **given)
 

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from mipgap.cli import flags
-from mipgap.files.instances import write
 from mipgap.problems import generate as families
 
 
@@ -15,9 +14,11 @@ def generate(
     sizes: Annotated[list[int], Argument(metavar="SIZE...", help="Agents, then tasks.")],
     output: Annotated[
         Path,
-        Option(metavar="FILE", help="A .json file; any other name gets the OR-Library layout."),
+        Option(metavar="FILE", help="As for convert. With no suffix, the OR-Library layout."),
     ],
     seed: flags.Seed = 0,
 ) -> None:
     """Write a random instance of a family from the literature."""
-    write(families.generate(family, sizes, seed), output)
+    from mipgap.files.convert import write
+
+    write(families.generate(family, sizes, seed), output, bare=".txt")

@@ -9,7 +9,7 @@ from typer import Exit, Option
 from mipgap import api
 from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_result
-from mipgap.files.solutions import SUFFIXES
+from mipgap.files.results import SUFFIXES
 from mipgap.methods import GAP_METHODS
 from mipgap.problems.gap import GAP
 

@@ -1,6 +1,5 @@
-"""Reading text whatever its encoding, and writing files so that a failure loses nothing."""
+"""Reading files within the limits, and writing files so that a failure loses nothing."""
 
-import codecs
 import os
 import secrets
 import shutil
@@ -9,14 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mipgap.errors import InputError
+from mipgap.files.encoding import decode
 
 MAX_BYTES = 1 << 30
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def require_bytes(path: Path, size: int) -> None:
@@ -37,7 +31,7 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path) -> str:
     """The file's text, with \\n for every kind of line end. An empty file is an error."""
-    text = _decode(path, read_bytes(path)).lstrip("\ufeff").rstrip("\x1a")
+    text = decode(path, read_bytes(path)).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file.")
     if not text or text.isspace():
@@ -45,16 +39,15 @@ def read_text(path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _decode(path: Path, data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+def is_zip(path: Path) -> bool:
+    """Whether the file starts as a workbook does. A pipe is left unread."""
     try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(f"{path}: this is not a text file, or it is cut off.") from None
-        return data.decode("cp1252", errors="replace")
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(4) == b"PK\x03\x04"
+    except OSError:
+        return False
 
 
 def check_writable(path: Path) -> None:

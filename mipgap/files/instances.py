@@ -1,52 +1,108 @@
-"""Recognise an instance file's layout, and read or write it."""
+"""Recognise an instance's layout, and read it."""
 
+import logging
 import os
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mipgap.errors import InputError
 from mipgap.files import json_layout, orlib
-from mipgap.files.disk import check_writable, read_text, write_text
+from mipgap.files.disk import is_zip, read_text
 from mipgap.options import count, one_of
 from mipgap.problems.gap import GAP, with_changes
 
-FORMATS = ("orlib", "json")
+FORMATS = ("orlib", "json", "csv", "xlsx", "dat")
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: Any,
     *,
     maximize: bool | None = None,
     index: int | None = None,
     unassigned_cost: Any = None,
     format: str | None = None,
+    map: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    rows: str | None = None,
 ) -> GAP:
-    """Read a problem. The layout is recognised, unless `format` names it.
+    """Read a problem from a file, a folder, a long data frame, or a dict of named frames.
 
     Args:
-        maximize: overrides the file. Otherwise minimise, unless the file says so.
+        maximize: overrides the file. Otherwise minimise, unless the file says profit.
         index: which problem of a multi-problem file, from 0.
         unassigned_cost: makes tasks optional, as for `GAP`.
+        format: names the layout, if it is not recognised.
+        map: the column, sheet or parameter that holds agent, task, cost, weight or capacity.
+        decimal: "." or ",", for numbers that read two ways.
+        rows: "agents" or "tasks", for a square matrix that reads two ways.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, got {type(path).__name__}.")
-    path = Path(path)
     index = None if index is None else count("The index", index)
-    layout = None if format is None else one_of("format", format, FORMATS)
-    text = read_text(path)
-    if layout is None:
-        layout = "json" if text[:1000].lstrip()[:1] in ("{", "[") else "orlib"
-    if layout == "json":
-        orlib.pick(path, 1, index)
-        problem = json_layout.read(path, text)
+    for name, value, choices in (
+        ("format", format, FORMATS),
+        ("decimal mark", decimal, (".", ",")),
+        ("kind of rows", rows, ("agents", "tasks")),
+    ):
+        if value is not None:
+            one_of(name, value, choices)
+    text = ""
+    if not isinstance(path, str | os.PathLike):
+        format = "frames"
+    elif os.path.isdir(path := Path(path)):
+        format = "folder"
+    elif format == "xlsx" or (format is None and is_zip(path)):
+        format = "xlsx"
     else:
-        problem = orlib.read(path, text, index)
+        text = read_text(path)
+        format = format or _recognise(path, text)
+
+    if format == "orlib":
+        problem = orlib.read(path, text, index, decimal)
+    else:
+        orlib.pick(path if format != "frames" else "The frames", 1, index)
+        if format == "json":
+            problem = json_layout.read(path, text)
+        else:
+            problem = _from_tables(path, text, format, map, decimal, rows)
+            if problem.maximize and maximize is None:
+                logging.getLogger("mipgap").info("It holds profits, so they are maximised.")
     changes = {"maximize": maximize, "unassigned_cost": unassigned_cost}
     changes = {key: value for key, value in changes.items() if value is not None}
     return with_changes(problem, **changes) if changes else problem
 
 
-def write(problem: GAP, path: Path) -> None:
-    check_writable(path)
-    layout = json_layout if path.suffix.lower() == ".json" else orlib
-    write_text(path, layout.text(problem))
+def _recognise(path: Path, text: str) -> str:
+    head = text[:100_000].lstrip()
+    suffix = path.suffix.lower()
+    if suffix == ".json" or (head.startswith(("{", "[")) and suffix not in (".csv", ".tsv")):
+        return "json"
+    if suffix in (".csv", ".tsv"):
+        return "csv"
+    if re.search(r"(?im)(^|;)\s*param[\s:]", head):
+        return "dat"
+    lines = [line for line in head[:5000].splitlines() if not line.startswith("#")]
+    headers = any(sum(map(_has_letter, re.split("[,;\t|]", line))) >= 3 for line in lines)
+    return "csv" if headers else "orlib"
+
+
+def _from_tables(path: Any, text: str, layout: str, map: Any, decimal: Any, rows: Any) -> GAP:
+    # Imported here, because most of the time goes to start-up on a small plain instance.
+    from mipgap.files import csv_layout, dat, frames, workbook
+    from mipgap.files.tables.recognise import Hints, problem_from
+    from mipgap.files.tables.roles import Roles
+
+    hints = Hints(Roles(map), decimal, rows)
+    if layout == "dat":
+        return dat.read(path, text, hints)
+    if layout == "frames":
+        named = path if isinstance(path, Mapping) else {"table": path}
+        return problem_from("The frames", [frames.grid(str(k), v) for k, v in named.items()], hints)
+    if layout == "folder":
+        grids = csv_layout.folder_grids(path, decimal == ",")
+    else:
+        grids = workbook.grids(path) if layout == "xlsx" else [csv_layout.grid(path, text)]
+    return problem_from(path, grids, hints)
+
+
+def _has_letter(text: str) -> bool:
+    return any(character.isalpha() and character not in "eE" for character in text)

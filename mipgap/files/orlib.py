@@ -15,8 +15,8 @@ from mipgap.problems.gap import GAP
 from mipgap.problems.validate import MAX_ENTRIES
 
 
-def read(path: Path, text: str, index: int | None) -> GAP:
-    stream = Stream(path, text)
+def read(path: Path, text: str, index: int | None, decimal: str | None) -> GAP:
+    stream = Stream(path, text.replace(",", ".") if decimal == "," and "." not in text else text)
     head = stream.head(3)
     # A count stands alone on its line, while m stands beside n.
     counted = len(text.lstrip()[:200].partition("\n")[0].split()) == 1
@@ -37,7 +37,7 @@ def read(path: Path, text: str, index: int | None) -> GAP:
         raise InputError(f"{path}: {error}") from None
 
 
-def pick(path: Path, problems: int, index: int | None) -> int:
+def pick(path: object, problems: int, index: int | None) -> int:
     if index is None and problems > 1:
         raise InputError(
             f"{path}: it holds {problems} problems. Choose one with --index 0 to {problems - 1}."

@@ -1,70 +1,21 @@
-"""Write results, and read assignments back."""
+"""Read an assignment from a saved result or from a plain list."""
 
-import csv
-import io
-import logging
 import re
 from pathlib import Path
 from typing import Any
 
 from mipgap.errors import InputError
-from mipgap.files import json_layout
-from mipgap.files.disk import check_writable, read_text, write_text
-from mipgap.problems.check import is_index, owners, task_costs
-from mipgap.problems.decimals import plain
-from mipgap.problems.gap import GAP, by_resource
-from mipgap.result import Result
-
-SUFFIXES = (".json", ".csv")
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+from mipgap.files import csv_layout, json_layout, workbook
+from mipgap.files.disk import is_zip, read_text
+from mipgap.files.tables.grid import Grid, Unreadable, unshield
+from mipgap.files.tables.numbers import label
+from mipgap.problems.check import is_index, owners
+from mipgap.problems.gap import GAP
 
 
-def check_result_path(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: a result's name must end in {' or '.join(SUFFIXES)}.")
-    check_writable(path)
-
-
-def write_result(problem: GAP, result: Result, path: Path) -> None:
-    """A result without a solution never replaces a file, and has no table."""
-    as_json = path.suffix.lower() == ".json"
-    if result.assignment is None and (path.exists() or not as_json):
-        logging.getLogger("mipgap").warning("There is no solution, so %s was not written.", path)
-    elif as_json:
-        write_text(path, json_layout.object_text(result.to_dict()))
-    else:
-        write_csv(path, assignment_table(problem, result.assignment))
-
-
-def assignment_table(problem: GAP, assignment: Any) -> list[list[Any]]:
-    """A header and a row per task. Names are text, and everything else is a number or None."""
-    owner, (weight, _) = owners(problem, assignment), by_resource(problem)
-    rows: list[list[Any]] = [["task", "agent", "cost", "weight"]]
-    rows[0] += [f"weight_{r}" for r in range(1, len(weight))]
-    agents, tasks = problem.agents or range(problem.n_agents), problem.tasks or range(len(owner))
-    for j, (i, cost) in enumerate(zip(owner, task_costs(problem, owner).tolist(), strict=True)):
-        if i == problem.n_agents:
-            rows.append([tasks[j], None, cost, *[None] * len(weight)])
-        else:
-            rows.append([tasks[j], agents[i], cost, *weight[:, i, j].tolist()])
-    return rows
-
-
-def write_csv(path: Path, rows: list[list[Any]]) -> None:
-    def cell(value: Any) -> str:
-        if isinstance(value, str):  # an apostrophe keeps a spreadsheet from running it
-            return "'" + value if _FORMULA.match(value) else value
-        return "" if value is None else plain(value)
-
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(cell, row) for row in rows)
-    text = buffer.getvalue()
-    # Excel reads accents rightly only after a byte-order mark.
-    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
-
-
-def read_assignment(problem: GAP, path: Path) -> list[int | None]:
-    """From a result in any layout, or from a plain list of agent indices."""
+def read_assignment(problem: GAP, path: Path) -> list[Any]:
+    if is_zip(path):
+        return _from_tables(problem, workbook.grids(path), path)
     text = read_text(path)
     if text.lstrip().startswith("{"):
         saved = json_layout.parse(path, text)
@@ -72,7 +23,7 @@ def read_assignment(problem: GAP, path: Path) -> list[int | None]:
             raise InputError(f'{path}: it holds no solution: "assignment" is not a list.')
         assignment = match_names(problem, saved, path)
     elif re.search(r"(?i)\bagent\b", text):
-        assignment = _from_table(problem, text, path)
+        assignment = _from_tables(problem, [csv_layout.grid(path, text)], path)
     else:
         words = re.findall(r"[^\s,;\[\]]+", text)
         assignment = [_list_entry(word, k, path) for k, word in enumerate(words)]
@@ -114,33 +65,38 @@ def match_names(problem: GAP, result: dict[str, Any], place: object) -> list[Any
     return assignment
 
 
-def _from_table(problem: GAP, text: str, path: Path) -> list[int | None]:
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    rows = [
-        (number, [cell.strip() for cell in row])
-        for number, row in enumerate(csv.reader(io.StringIO(text), delimiter=delimiter), 1)
-        if any(map(str.strip, row))
-    ]
-    header = [cell.lower() for cell in rows[0][1]]
-    if "task" not in header or "agent" not in header:
-        raise InputError(f'{path}, row {rows[0][0]}: expected the columns "task" and "agent".')
+def _from_tables(problem: GAP, grids: list[Grid], path: Path) -> list[int | None]:
     sides = {
-        "task": problem.tasks or map(str, range(problem.n_tasks)),
-        "agent": problem.agents or map(str, range(problem.n_agents)),
+        "task": problem.tasks or tuple(map(str, range(problem.n_tasks))),
+        "agent": problem.agents or tuple(map(str, range(problem.n_agents))),
     }
-    index = {kind: {name.strip(): k for k, name in enumerate(sides[kind])} for kind in sides}
+    chosen: dict[int | None, int | None] = {}
+    for grid, row, columns, (task, agent) in _rows(grids, sides, path):
+        if task is None or task in chosen:
+            cause = "the task is empty." if task is None else "this task is listed twice."
+            raise grid.error(row, columns[0], cause)
+        chosen[task] = agent
+    return [chosen.get(j) for j in range(problem.n_tasks)]
 
-    def find(kind: str, number: int, row: list[str]) -> int | None:
-        name = (row + [""] * len(header))[header.index(kind)]
-        name = name[1:] if name.startswith("'") and _FORMULA.match(name) else name
-        if name not in index[kind] and (name or kind == "task"):
-            raise InputError(f'{path}, row {number}: the problem has no {kind} "{name}".')
+
+def _rows(grids: list[Grid], sides: dict[str, tuple[str, ...]], path: Path) -> Any:
+    """Below the first header that has all these columns: each row's indices, None where empty."""
+    index = {kind: {name.strip(): k for k, name in enumerate(sides[kind])} for kind in sides}
+    headers = ((g, k, [str(c).lower() for c in row]) for g in grids for k, row in enumerate(g.rows))
+    found = next((header for header in headers if sides.keys() <= set(header[2])), None)
+    if found is None:
+        raise InputError(f"{path}: expected a table with the columns {' and '.join(sides)}.")
+    grid, top, headings = found
+    columns = [headings.index(kind) for kind in sides]
+
+    def find(kind: str, row: int, column: int) -> int | None:
+        cell = grid.rows[row][column] if column < len(grid.rows[row]) else ""
+        if isinstance(cell, Unreadable):
+            raise grid.error(row, column, cell.cause)
+        name = unshield(label(cell)) if grid.delimiter else label(cell)
+        if name and name not in index[kind]:
+            raise grid.error(row, column, f'the problem has no {kind} "{name}".')
         return index[kind].get(name)
 
-    chosen: dict[int | None, int | None] = {}
-    for number, row in rows[1:]:
-        task = find("task", number, row)
-        if task in chosen:
-            raise InputError(f"{path}, row {number}: this task is listed twice.")
-        chosen[task] = find("agent", number, row)
-    return [chosen.get(j) for j in range(problem.n_tasks)]
+    for row in range(top + 1, len(grid.rows)):
+        yield grid, row, columns, [find(k, row, c) for k, c in zip(sides, columns, strict=True)]

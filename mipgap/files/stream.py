@@ -52,7 +52,11 @@ class Stream:
         for k in suspects.tolist():
             word = words[k]
             if not _NUMBER.fullmatch(word) or not np.isfinite(float(word)):
-                hint = " Use a decimal point, and spaces between numbers." if "," in word else ""
+                hint = (
+                    " Separate numbers by spaces. For a decimal comma, give --decimal ,"
+                    if "," in word
+                    else ""
+                )
                 raise self.error(offset + k, f'"{word[:40]}" is not a number.{hint}')
             if word.lstrip("+-").isdigit() and loses_digits(int(word)):
                 raise self.error(offset + k, f"{word} has too many digits. Use a larger unit.")

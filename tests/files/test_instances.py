@@ -1,10 +1,7 @@
 import pytest
-from hypothesis import given
 
 import mipgap
 from mipgap import GAP, InputError
-from mipgap.files.instances import write
-from tests.oracles import small_gaps
 
 TEXT = "2 3\n1 2 3\n4 5 6.5\n1 1 1\n2 2 2\n2 4\n"
 PROBLEM = GAP([[1, 2, 3], [4, 5, 6.5]], [[1, 1, 1], [2, 2, 2]], [2, 4])
@@ -53,9 +50,3 @@ def test_a_bad_file_gets_the_place_and_the_cause(tmp_path, text, message):
     (tmp_path / "p").write_text(text)
     with pytest.raises(InputError, match=message):
         mipgap.read(tmp_path / "p")
-
-
-@given(small_gaps())
-def test_json_holds_the_whole_problem(tmp_path, problem):
-    write(problem, tmp_path / "p.json")
-    assert mipgap.read(tmp_path / "p.json") == problem

@@ -1,9 +1,10 @@
+import openpyxl
 import pytest
 
 import mipgap
 from mipgap import GAP, InputError
 from mipgap.files.disk import replacing
-from mipgap.files.solutions import SUFFIXES
+from mipgap.files.results import SUFFIXES
 
 AGENTS, TASKS = ["=1+1", "007"], ["NA", 'Zoë, "b"', "'-x"]
 PROBLEM = GAP(
@@ -55,3 +56,11 @@ def test_an_existing_file_survives_a_failure(tmp_path):
         raise OSError(28, "No space left on device")
     assert mipgap.solve(GAP([[1]], [2], [1]), output=path).status == "infeasible"
     assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
+
+
+def test_a_workbook_result_keeps_names_as_text_and_shows_the_loads(tmp_path):
+    mipgap.solve(PROBLEM, output=tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert list(book["Loads"].values)[1:] == [("=1+1", 1, 1, 1), ("007", 1, 1, 1)]
+    assert book["Assignment"]["B2"].data_type == book["Loads"]["A2"].data_type == "s"
+    assert dict(book["Summary"].values)["objective"] == 9

@@ -1,0 +1,18 @@
+"""`mipgap convert`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from mipgap.cli import flags
+from mipgap.problems.gap import GAP
+
+HELP = "Ends in .json, .txt (OR-Library), .csv, .xlsx, .dat, .mps or .lp; or is a folder, for CSVs."
+
+
+@flags.reads_instance
+def convert(problem: GAP, output: Annotated[str, Argument(metavar="OUTPUT", help=HELP)]) -> None:
+    """Write an instance in another layout. It refuses if something would be lost."""
+    from mipgap.files.convert import write
+
+    write(problem, output)

@@ -1,0 +1,95 @@
+"""Write a problem in the layout that a name asks for, or refuse if that would lose something."""
+
+import json
+import os
+from pathlib import Path
+
+from mipgap.errors import InputError
+from mipgap.files import csv_layout, dat, json_layout, orlib, workbook
+from mipgap.files.disk import check_writable, replacing, write_text
+from mipgap.files.tables import layout
+from mipgap.problems.gap import GAP
+
+SUFFIXES = (".json", ".txt", ".csv", ".xlsx", ".dat", ".mps", ".lp")
+
+
+def write(problem: GAP, target: str | os.PathLike[str], bare: str = "folder") -> None:
+    """`bare` is the layout for a name with no suffix: "folder" or ".txt"."""
+    path = Path(target)
+    is_folder = path.is_dir() or os.fspath(target).endswith(("/", os.sep))
+    kind = "folder" if is_folder else path.suffix.lower() or bare
+    if kind not in (*SUFFIXES, "folder"):
+        raise InputError(f"{path}: the name must end in {', '.join(SUFFIXES)}, or be a folder's.")
+    if lost := _lost(problem, kind):
+        raise InputError(
+            f"{path}: this layout cannot hold {lost}. Use .json, which holds everything."
+        )
+    if kind == "folder":
+        _write_folder(problem, path)
+        return
+    check_writable(path)
+    if kind == ".csv":
+        csv_layout.write(path, layout.long_rows(problem))
+    elif kind == ".xlsx":
+        workbook.require_storable(_names(problem), path)
+        workbook.write(path, layout.sheets(problem))
+    elif kind in (".mps", ".lp"):
+        _write_model(problem, path)
+    else:
+        write_text(path, {".json": json_layout, ".txt": orlib, ".dat": dat}[kind].text(problem))
+
+
+def _names(problem: GAP) -> list[str]:
+    return [*(problem.agents or ()), *(problem.tasks or ())]
+
+
+def _lost(problem: GAP, kind: str) -> str:
+    if kind in (".json", ".mps", ".lp"):
+        return ""
+    odd = [n for n in _names(problem) if n != n.strip() or not n.replace("\xa0", " ").isprintable()]
+    features = {"several resources": problem.n_resources > 1}
+    if kind == ".txt":
+        features |= {
+            "names": not all(map(_only_counts, (problem.agents, problem.tasks))),
+            "the sense maximise": problem.maximize,
+            "forbidden pairs": not problem.allowed.all(),
+            "optional tasks": problem.unassigned_cost is not None,
+        }
+    elif odd:
+        features[f"the name {odd[0]!r}"] = True
+    return ", ".join(name for name, present in features.items() if present)
+
+
+def _only_counts(names: tuple[str, ...] | None) -> bool:
+    return not names or any(names == tuple(map(str, range(k, k + len(names)))) for k in (0, 1))
+
+
+def _write_folder(problem: GAP, folder: Path) -> None:
+    tables = {folder / f"{name}.csv": rows for name, rows in layout.sheets(problem).items()}
+    if others := [path for path in csv_layout.tables_in(folder) if path not in tables]:
+        raise InputError(f"{folder}: it already holds {others[0].name}. Choose an empty folder.")
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make the folder: {error.strerror}.") from None
+    for path in tables:
+        check_writable(path)
+    for path, rows in tables.items():
+        csv_layout.write(path, rows)
+
+
+def _write_model(problem: GAP, path: Path) -> None:
+    """The variables go by index, so comments keep the names."""
+    from mipgap.models.compact import gap
+
+    model, kind = gap(problem), path.suffix.lower()[1:]
+    for x in model.x.values():
+        if x.fixed:  # as a bound it stays in the file, and no row is left empty
+            x.unfix()
+            x.setub(0)
+    sides = {"agent": problem.agents or (), "task": problem.tasks or ()}
+    mark = "*" if kind == "mps" else "\\"
+    key = (f"{mark} {s} {k}: {json.dumps(n)}\n" for s in sides for k, n in enumerate(sides[s]))
+    with replacing(path) as scratch:
+        model.write(str(scratch), kind, io_options={"symbolic_solver_labels": True})
+        scratch.write_text("".join(key) + scratch.read_text())

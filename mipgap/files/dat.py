@@ -1,0 +1,270 @@
+"""AMPL and MathProg data files."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mipgap.errors import InputError
+from mipgap.files.tables import layout
+from mipgap.files.tables.recognise import AMOUNTS, Hints, problem_from_tables
+from mipgap.files.tables.roles import is_profit
+from mipgap.files.tables.table import Axis, Table
+from mipgap.problems.decimals import loses_digits, plain
+from mipgap.problems.gap import GAP
+from mipgap.problems.validate import require_size
+
+CONVENTION = {"c": "cost", "a": "weight", "r": "weight", "w": "weight", "b": "capacity"}
+AGENTS_FIRST = "# The first index is the agent."
+_TOKEN = re.compile(
+    r"""\#[^\n]*|/\*.*?\*/|('(?:[^'\n]|'')*'|"(?:[^"\n]|"")*"|:=|[:;\[\]()*]|[^\s,:;\[\]()*\#]+)""",
+    re.DOTALL,
+)
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_DIMENSIONS = {"cost": (2,), "weight": (2, 1), "capacity": (1,), "unassigned_cost": (1,)}
+
+
+class Token(NamedTuple):
+    text: str
+    at: int
+
+    @property
+    def name(self) -> str:
+        quote = self.text[0]
+        return self.text[1:-1].replace(quote * 2, quote) if quote in "'\"" else self.text
+
+
+@dataclass
+class Parameter:
+    name: Token
+    default: Token | None = None
+    entries: list[tuple[Token, ...]] = field(default_factory=list)  # the indices, then the value
+
+
+def read(path: Path, text: str, hints: Hints) -> GAP:
+    return _Reader(path, text, hints).problem()
+
+
+class _Reader:
+    def __init__(self, path: Path, text: str, hints: Hints) -> None:
+        self.path, self.text, self.hints = path, text, hints
+
+    def place(self, token: Token) -> str:
+        return f"{self.path}, line {self.text.count(chr(10), 0, token.at) + 1}"
+
+    def error(self, token: Token, cause: str) -> InputError:
+        return InputError(f"{self.place(token)}: {cause}")
+
+    def role(self, name: Token) -> str | None:
+        role = self.hints.roles.of(name.name, CONVENTION)
+        return role if role in AMOUNTS else None
+
+    def problem(self) -> GAP:
+        statements = list(self._statements())
+        scalars = {
+            s[1].text.lower(): s[-1] for s in statements if len(s) in (3, 4) and s[1].text != ":"
+        }
+        ignored, tables = [], []
+        # One-index parameters come first: their labels tell how many indices a bare list has.
+        known: set[str] = set()
+        for words in sorted(statements, key=lambda s: self.role(s[1]) == "weight"):
+            for parameter in self._parameters(words[1:], known):
+                if role := self.role(parameter.name):
+                    tables.append([self._table(parameter, role)])
+                    known.update(token.name for entry in parameter.entries for token in entry[:-1])
+                elif parameter.name.text.lower() not in ("m", "n"):
+                    ignored.append(f"param {parameter.name.text}")
+        hints = replace(
+            self.hints, rows=self.hints.rows or ("agents" if AGENTS_FIRST in self.text else None)
+        )
+        problem = problem_from_tables(self.path, tables, ignored, hints)
+        for name in {"m", "n"} & scalars.keys():
+            if (
+                _NUMBER.fullmatch(scalars[name].text)
+                and float(scalars[name].text) not in problem.cost.shape
+            ):
+                sizes = f"{problem.n_agents} agents and {problem.n_tasks} tasks"
+                raise self.error(
+                    scalars[name], f"{name} is {scalars[name].text}, but the tables have {sizes}."
+                )
+        return problem
+
+    def _statements(self) -> Iterator[list[Token]]:
+        """The `param` statements of the data section."""
+        words: list[Token] = []
+        data = re.search(r"^\s*data\s*;", self.text, re.MULTILINE | re.IGNORECASE)
+        for match in _TOKEN.finditer(self.text, data.end() if data else 0):
+            if match[1] == ";":
+                first = words[0].text.lower() if words else "data"
+                if first == "end":
+                    return
+                if first != "data" and (first not in ("param", "set") or len(words) == 1):
+                    raise self.error(
+                        words[0], f'expected "param" or "set" and a name, not "{first}".'
+                    )
+                if first == "param":
+                    yield words
+                words = []
+            elif match[1]:
+                if match[1].lower() == "param" and words:
+                    raise self.error(words[-1], 'expected ";" before the next "param".')
+                words.append(Token(match[1], match.start()))
+        if words and words[0].text.lower() != "end":
+            raise self.error(words[-1], 'the file is cut off: the last statement has no ";".')
+
+    def _parameters(self, words: list[Token], known: set[str]) -> list[Parameter]:
+        if words[0].text.lower() == "default" or words[0].text == ":":
+            return self._side_by_side(words, known)
+        parameter, rest = Parameter(words[0]), words[1:]
+        if len(rest) > 1 and rest[0].text.lower() == "default":
+            parameter.default, rest = rest[1], rest[2:]
+        if role := self.role(parameter.name):
+            parameter.entries = self._entries(rest, role, known)
+        return [parameter]
+
+    def _side_by_side(self, words: list[Token], known: set[str]) -> list[Parameter]:
+        """param : SET : a b := index a b ..."""
+        texts = [word.text for word in words]
+        if ":=" not in texts or ":" not in texts[: texts.index(":=")]:
+            raise self.error(words[0], 'expected the names between ":" and ":=".')
+        split = texts.index(":=")
+        names, body = words[split - texts[:split][::-1].index(":") : split], words[split + 1 :]
+        parameters = [Parameter(name, words[1] if texts[0] != ":" else None) for name in names]
+        roles = [role for name in names if (role := self.role(name))]
+        if roles:
+            options = set.intersection(*(set(_DIMENSIONS[role]) for role in roles)) or {2}
+            indices = self._indices(sorted(options, reverse=True), body, len(names), known)
+            for row in self._records(body, indices + len(names), words[0]):
+                for parameter, value in zip(parameters, row[indices:], strict=True):
+                    parameter.entries.append((*row[:indices], value))
+        return parameters
+
+    def _entries(self, words: list[Token], role: str, known: set[str]) -> list[tuple[Token, ...]]:
+        entries: list[tuple[Token, ...]] = []
+        turned, template, at = False, None, 0
+        texts = [word.text for word in words]
+
+        def until(marks: tuple[str, ...]) -> list[Token]:
+            nonlocal at
+            start, at = (
+                at,
+                next((k for k in range(at, len(texts)) if texts[k] in marks), len(texts)),
+            )
+            return words[start:at]
+
+        while at < len(words):
+            mark = words[at]
+            at += mark.text in (":=", "(", "[", ":", ")", "]")
+            if mark.text == "(":
+                turned = bool(until((")",)))
+            elif mark.text == "[":
+                template = until(("]",))
+            elif mark.text == ":":
+                columns, at = until((":=",)), at + 1
+                for name, *row in self._records(until((":", "[", "(")), len(columns) + 1, mark):
+                    pairs = zip(columns, row, strict=True)
+                    entries += [(c, name, v) if turned else (name, c, v) for c, v in pairs]
+            elif mark.text not in (":=", ")", "]"):
+                body = until((":", "[", "(", ":="))
+                stars = template or [Token("*", 0)] * self._indices(
+                    _DIMENSIONS[role], body, 1, known
+                )
+                for row in self._records(body, sum(t.text == "*" for t in stars) + 1, mark):
+                    given = iter(row)
+                    entries.append((*(next(given) if t.text == "*" else t for t in stars), row[-1]))
+        return entries
+
+    @staticmethod
+    def _indices(options: Any, body: list[Token], values: int, known: set[str]) -> int:
+        """How many indices each record of a bare list has. A weight may have one or two."""
+
+        def fits(count: int) -> bool:
+            step = count + values
+            keys = [tuple(t.name for t in body[k : k + count]) for k in range(0, len(body), step)]
+            familiar = not known or all(name in known for key in keys for name in key)
+            return len(body) % step == 0 and familiar and len(set(keys)) == len(keys)
+
+        fitting = [count for count in options if fits(count)] if len(options) > 1 else []
+        return min(fitting, default=options[0])
+
+    def _records(self, body: list[Token], width: int, start: Token) -> list[list[Token]]:
+        if len(body) % width:
+            cause = (
+                f"each row needs {width} items, but {len(body) % width} are left over at the end."
+            )
+            raise self.error(start, f"{cause} Is a value missing?")
+        return [body[k : k + width] for k in range(0, len(body), width)]
+
+    def _number(self, token: Token) -> float:
+        if token.text == ".":
+            return np.nan
+        if not _NUMBER.fullmatch(token.text) or np.isinf(float(token.text)):
+            raise self.error(
+                token, f'"{token.text[:40]}" is not a number. For no value, write ".".'
+            )
+        if token.text.isdigit() and loses_digits(int(token.text)):
+            raise self.error(token, f"{token.text} has too many digits. Use a larger unit.")
+        return float(token.text)
+
+    def _table(self, parameter: Parameter, role: str) -> Table:
+        entries, source = parameter.entries, f"{self.path}, param {parameter.name.text}"
+        counts = {len(entry) - 1 for entry in entries}
+        if len(counts) != 1 or not counts <= set(_DIMENSIONS[role]):
+            wanted = " or ".join(map(str, _DIMENSIONS[role]))
+            raise self.error(
+                parameter.name, f"expected the {role} with {wanted} indices per value."
+            )
+        axes, positions = [], []
+        for column in list(zip(*entries, strict=True))[:-1]:
+            first = list({token.name: token for token in reversed(column)}.items())
+            first.sort(key=lambda item: item[1].at)
+            positions.append({name: k for k, (name, _) in enumerate(first)})
+            place = lambda k, first=first: self.place(first[k][1])  # noqa: E731
+            axes.append(Axis(len(first), tuple(positions[-1]), None, place))
+        shape = tuple(axis.size for axis in axes)
+        require_size(int(np.prod(shape)), source)
+        values, tokens = np.full(shape, np.nan), {}
+        for *keys, value in entries:
+            at = tuple(position[key.name] for position, key in zip(positions, keys, strict=True))
+            if at in tokens:
+                raise self.error(
+                    value, f"[{', '.join(k.text for k in keys)}] is a duplicate. Keep one."
+                )
+            values[at], tokens[at] = self._number(value), value
+        return Table(
+            role,
+            source,
+            tuple(axes),
+            lambda: values,
+            lambda *at: self.place(tokens[at]) if at in tokens else source,
+            is_profit(parameter.name.text),
+            default=None if parameter.default is None else self._number(parameter.default),
+        )
+
+
+def text(problem: GAP) -> str:
+    agents, tasks = ([_symbol(name) for name in side] for side in layout.names(problem))
+    cost, weight, left_out = layout.amounts(problem)
+
+    def block(head: str, names: list[str], rows: list[list[Any]]) -> str:
+        cells = (["." if value is None else plain(value) for value in row] for row in rows)
+        lines = (f"  {name} {' '.join(row)}" for name, row in zip(names, cells, strict=True))
+        return f"param {head} :=\n" + "\n".join(lines) + ";\n"
+
+    blocks = [
+        f"data;\n{AGENTS_FIRST}\n",
+        f"param m := {problem.n_agents};\nparam n := {problem.n_tasks};\n",
+        block(f"{'profit' if problem.maximize else 'c'} : {' '.join(tasks)}", agents, cost),
+        block(f"a : {' '.join(tasks)}", agents, weight),
+        block("b", agents, problem.capacity[:, None].tolist()),
+        *([block("unassigned_cost", tasks, [[value] for value in left_out])] if left_out else []),
+    ]
+    return "\n".join(blocks) + "\nend;\n"
+
+
+def _symbol(name: Any) -> str:
+    bare = re.fullmatch(r"0|[1-9][0-9]{0,14}", str(name))
+    return str(name) if bare else "'" + name.replace("'", "''") + "'"

@@ -1,0 +1,117 @@
+"""Matrices and lists of numbers, with or without labels. A grid can read in several ways."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from mipgap.arrays import Floats
+from mipgap.errors import InputError
+from mipgap.files.tables.grid import Grid, Unreadable, unshield
+from mipgap.files.tables.numbers import Numbers, is_text, label
+from mipgap.files.tables.roles import corner_role, is_profit
+from mipgap.files.tables.table import Axis, Table
+from mipgap.problems.validate import require_size
+
+_TOTALS = {"total", "totals", "grand total", "sum"}
+
+
+class Matrix:
+    def __init__(self, grid: Grid, role: str, numbers: Numbers) -> None:
+        self.grid, self.role, self.numbers = grid, role, numbers
+        rows = grid.rows
+        self.top = next((k for k, row in enumerate(rows) if not self._is_title(k)), len(rows))
+        used = {k for row in rows[self.top :] for k, cell in enumerate(row) if cell != ""}
+        self.columns = sorted(used)
+        if not used:
+            raise InputError(f"{grid.source}: it holds no numbers.")
+        require_size((len(rows) - self.top - 1) * (len(used) - 1), grid.source)
+        for k, row in enumerate(rows[self.top :] if grid.delimiter else (), self.top):
+            if len(row) <= self.columns[-1]:
+                cause = f"the row has {len(row)} cells, but another has {self.columns[-1] + 1}."
+                raise grid.error(k, len(row), f"{cause} Is it cut off?")
+        self.cells = [
+            [row[k] if k < len(row) else "" for k in self.columns] for row in rows[self.top :]
+        ]
+        numbers.notice(cell for row in self.cells[1:] for cell in row[len(used) > 1 :])
+
+    def _is_title(self, k: int) -> bool:
+        """One text alone in its row, unless it heads the only column of numbers."""
+        row, below = self.grid.rows[k], self.grid.rows[k + 1 : k + 2]
+        filled = [column for column, cell in enumerate(row) if cell != ""]
+        if len(filled) > 1 or not is_text(row[filled[0]]):
+            return False
+        beneath = [column for cells in below for column, cell in enumerate(cells) if cell != ""]
+        return not (len(beneath) <= 2 and beneath and filled[0] == beneath[0] + 1)
+
+    def readings(self) -> Iterator[Table]:
+        """With or without a header row and a label column, as far as the cells allow."""
+        cells = self.cells
+        corner, across, down = cells[0][0], cells[0][1:], [row[0] for row in cells[1:]]
+        marked = corner == "" or is_text(corner)
+        options = [(1, 1), (1, 0), (0, 1), (0, 0)]
+        for header, labelled in options if marked else options[::-1]:
+            if header >= len(cells) or labelled >= len(cells[0]):
+                continue
+            if (_wordy(across) and not header) or (_wordy(down) and not labelled):
+                continue
+            if (is_text(corner) and not (header or labelled)) or (
+                corner == "" and header != labelled
+            ):
+                continue
+            if header and labelled and corner_role(corner):
+                yield from self._shapes(1, 1, sure=True)
+                return
+            yield from self._shapes(header, labelled, sure=False)
+
+    def _shapes(self, header: int, labelled: int, sure: bool) -> Iterator[Table]:
+        grid, body = self.grid, [row[labelled:] for row in self.cells[header:]]
+        top, columns = self.top + header, self.columns[labelled:]
+        names = [row[0] for row in self.cells[header:]] if labelled else None
+        headings = self.cells[0][labelled:] if header else None
+        down = self._axis(len(body), names, lambda k: grid.place(top + k, self.columns[0]), sure)
+        across = self._axis(
+            len(columns), headings, lambda k: grid.place(self.top, columns[k]), sure
+        )
+        if sure:
+            down = replace(down, kind=corner_role(self.cells[0][0]))
+
+        def place(i: int, j: int) -> str:
+            return grid.place(top + i, columns[j], label(headings[j]) if headings else "")
+
+        def read() -> Floats:
+            cells = [cell for row in body for cell in row]
+            values = self.numbers.read(grid, cells, lambda k: place(*divmod(k, len(columns))))
+            return values.reshape(len(body), -1)
+
+        table = Table(self.role, grid.source, (down, across), read, place, is_profit(grid.name))
+        if self.role in ("cost", "weight"):
+            yield table
+        if self.role != "cost" and _is_heading(across):
+            yield replace(
+                table, axes=(down,), read=lambda: read()[:, 0], place=lambda k: place(k, 0)
+            )
+        elif self.role != "cost" and _is_heading(down):
+            yield replace(
+                table, axes=(across,), read=lambda: read()[0], place=lambda k: place(0, k)
+            )
+
+    def _axis(self, size: int, cells: list[Any] | None, place: Any, sure: bool) -> Axis:
+        if cells is None:
+            return Axis(size)
+        for k, cell in enumerate(cells):
+            if isinstance(cell, Unreadable):
+                raise InputError(f"{place(k)}: {cell.cause}")
+        names = [unshield(label(cell)) if self.grid.delimiter else label(cell) for cell in cells]
+        if size > 2 and names[-1].casefold() in _TOTALS:
+            raise InputError(f'{place(size - 1)}: "{names[-1]}" looks like a total. Remove it.')
+        return Axis(size, tuple(names), None, place, guessed=not (sure or any(map(is_text, cells))))
+
+
+def _is_heading(axis: Axis) -> bool:
+    """Whether dropping this axis loses no number. pandas heads an unnamed series "0"."""
+    return axis.size == 1 and (not axis.guessed or axis.labels in (("0",), ("",)))
+
+
+def _wordy(cells: list[Any]) -> bool:
+    """Mostly names. One bad number in a row does not make it a header."""
+    return 2 * sum(map(is_text, cells)) > sum(cell != "" for cell in cells)

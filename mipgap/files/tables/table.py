@@ -1,0 +1,37 @@
+"""One quantity of a problem, as one reading of a table gives it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from mipgap.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Axis:
+    size: int
+    labels: tuple[str, ...] | None = None
+    kind: str | None = None  # "agent" or "task", if the table says so
+    place: Callable[[int], str] | None = None  # of a label
+    guessed: bool = False  # the labels could be numbers of the table instead
+
+
+@dataclass(frozen=True)
+class Table:
+    role: str
+    source: str
+    axes: tuple[Axis, ...]
+    read: Callable[[], Floats]  # NaN where empty; called only for a reading that fits
+    place: Callable[..., str]  # of an entry, by its indices
+    profit: bool = False
+    listed: bool = False  # a list of entries, whose order says little
+    default: float | None = None  # for entries and labels that are missing
+    turned: bool = False
+
+    def transposed(self) -> "Table":
+        return replace(
+            self,
+            axes=self.axes[::-1],
+            read=lambda: self.read().T,
+            place=lambda i, j: self.place(j, i),
+            turned=not self.turned,
+        )

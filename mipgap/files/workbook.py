@@ -1,0 +1,118 @@
+"""Excel workbooks, through openpyxl."""
+
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from mipgap.errors import InputError
+from mipgap.files.disk import read_bytes, replacing, require_bytes
+from mipgap.files.tables.grid import Grid, Unreadable
+from mipgap.problems.decimals import plain
+from mipgap.problems.validate import MAX_ENTRIES
+
+MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
+_FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
+_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_NO_VALUE = Unreadable("the formula has no saved value. Open the workbook, and save it again.")
+
+
+def grids(path: Path) -> list[Grid]:
+    data = read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            require_bytes(path, sum(entry.file_size for entry in archive.infolist()))
+            sheets = [name for name in archive.namelist() if "worksheets/" in name]
+            has_formulas = any(_FORMULA_TAG.search(archive.read(name)) for name in sheets)
+        with warnings.catch_warnings(action="ignore"):  # about styles and the like
+            values = _worksheets(data, values=True)
+            formulas = _worksheets(data, values=False) if has_formulas else [None] * len(values)
+            found = [_grid(path, *pair) for pair in zip(values, formulas, strict=True)]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever a damaged part raises
+        cause = f"it is not a readable .xlsx workbook ({type(error).__name__})"
+        raise InputError(f"{path}: {cause}. Save it as .xlsx, with no password.") from None
+    return [grid for grid in found if grid.rows]
+
+
+def _worksheets(data: bytes, values: bool) -> list[Any]:
+    import openpyxl
+
+    sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values).worksheets
+    for sheet in sheets:
+        sheet.reset_dimensions()  # some programs save wrong ones, which would cut the table off
+    return sheets
+
+
+def _grid(path: Path, sheet: Any, formulas: Any) -> Grid:
+    grid = Grid(f'{path}, sheet "{sheet.title}"', sheet.title, [], [])
+    written = itertools.repeat(()) if formulas is None else formulas.iter_rows()
+    size = 0
+    for number, (row, sources) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
+        computed = {k for k, cell in enumerate(sources) if cell.data_type == "f"}
+        cells = [_value(cell, k in computed) for k, cell in enumerate(row)]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            grid.rows.append(cells)
+            grid.numbers.append(number)
+        if (size := size + len(row)) > 6 * MAX_ENTRIES:
+            raise InputError(
+                f"{grid.source}: it is too large. The limit is {MAX_ENTRIES:,} entries."
+            )
+    return grid
+
+
+def _value(cell: Any, computed: bool) -> Any:
+    value = cell.value
+    if value is None:
+        return _NO_VALUE if computed and cell.data_type not in ("s", "str") else ""
+    if cell.data_type == "e":
+        return Unreadable(f"the cell holds the error {value}. Correct it, or leave it empty.")
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        # A spreadsheet shows 15 digits, so its 0.1 + 0.2 is 0.3.
+        return float(f"{value:.15g}") if computed else float(value)
+    return str(value).removesuffix(" 00:00:00")  # a date can be a name, but is no amount
+
+
+def require_storable(names: Iterable[str], path: Path) -> None:
+    for name in names:
+        if _NOT_XML.search(name) or len(name) > 32_767:
+            raise InputError(f"{path}: a workbook cannot hold the name {name[:40]!r}. Use .json.")
+
+
+def write(path: Path, sheets: dict[str, list[list[Any]]]) -> None:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book, bold = openpyxl.Workbook(write_only=True), Font(bold=True)
+    if any(len(rows) > MAX_ROWS or len(rows[0]) > MAX_COLUMNS for rows in sheets.values()):
+        raise InputError(f"{path}: the table is too large for a sheet. Use .csv or .json.")
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for k, column in enumerate(itertools.islice(zip(*rows[:200], strict=False), 50), 1):
+            width = max(len(str(value)) for value in column)
+            sheet.column_dimensions[get_column_letter(k)].width = min(width + 3, 50)
+        for number, row in enumerate(rows):
+            cells = []
+            for value in row:
+                # Types are set by hand: "=A1" must stay text, and a float must keep all its digits.
+                text = isinstance(value, str)
+                cell = WriteOnlyCell(sheet, value if text or value is None else plain(value))
+                cell.data_type = "s" if text else "n"
+                if number == 0:
+                    cell.font = bold
+                cells.append(cell)
+            sheet.append(cells)
+    with replacing(path) as scratch:
+        book.save(scratch)

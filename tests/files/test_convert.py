@@ -1,0 +1,83 @@
+import highspy
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mipgap
+from mipgap import GAP, InputError
+from mipgap.files.convert import write
+from mipgap.problems.gap import with_changes
+from mipgap.problems.generate import generate
+from tests.oracles import brute_force, small_gaps
+
+AWKWARD = [
+    "0",
+    "007",
+    "NA",
+    "Zoë",
+    "=A1",
+    "[red]",
+    "$x$",
+    "a,b",
+    "a;b",
+    'it\'s "so"',
+    "1.50",
+    "-",
+    "'=x",
+]
+AWKWARD += ["1", "2", "cost", "time", "agent", "1,234", "#x", "工人", "A", "a", "param", "inf"]
+NAMES = st.lists(st.sampled_from(AWKWARD), min_size=7, max_size=7, unique=True)
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.csv", "p.xlsx", "p.dat", "folder"])
+@given(small_gaps(resources=(1,), tasks=4), NAMES, NAMES)
+def test_every_layout_reads_back_the_same_problem(tmp_path_factory, name, problem, agents, tasks):
+    problem = with_changes(
+        problem, agents=agents[: problem.n_agents], tasks=tasks[: problem.n_tasks]
+    )
+    path = tmp_path_factory.mktemp("p") / name
+    write(problem, path)
+    assert mipgap.read(path) == problem
+
+
+@given(small_gaps())
+def test_json_holds_everything(tmp_path, problem):
+    write(problem, tmp_path / "p.json")
+    assert mipgap.read(tmp_path / "p.json") == problem
+
+
+@pytest.mark.parametrize("name", ["p.txt", "p.csv", "p.xlsx", "p.dat", "folder"])
+def test_a_square_problem_without_names_keeps_its_orientation(tmp_path, name):
+    problem = generate("d", (4, 4), 1)
+    write(problem, tmp_path / name)
+    assert with_changes(mipgap.read(tmp_path / name), agents=None, tasks=None) == problem
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "lost"),
+    [
+        ("p.txt", {"agents": ["a", "b"]}, "names"),
+        ("p.txt", {"maximize": True}, "maximise"),
+        ("p.txt", {"allowed": [[1], [0]]}, "forbidden"),
+        ("p.txt", {"unassigned_cost": 1}, "optional"),
+        ("p.csv", {"weight": np.ones((2, 2, 1)), "capacity": np.ones((2, 2))}, "several resources"),
+        ("p.xlsx", {"agents": ["a ", "b"]}, "the name 'a '"),
+    ],
+)
+def test_it_refuses_to_drop_anything(tmp_path, name, change, lost):
+    with pytest.raises(InputError, match=lost):
+        write(with_changes(GAP([[1], [2]], [1], [1, 1]), **change), tmp_path / name)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["p.mps", "p.lp"])
+@given(small_gaps(costs=("signed", "cents"), weights=("zeros", "whole"), tasks=4))
+def test_a_solver_finds_the_optimum_of_the_exported_model(tmp_path, name, problem):
+    write(with_changes(problem, tasks=AWKWARD[: problem.n_tasks]), tmp_path / name)
+    highs = highspy.Highs()
+    highs.silent()
+    assert highs.readModel(str(tmp_path / name)) != highspy.HighsStatus.kError
+    highs.run()
+    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    assert (highs.getObjectiveValue() if solved else None) == pytest.approx(brute_force(problem))
