@@ -10,7 +10,7 @@ import numpy as np
 
 from mipgap import methods
 from mipgap.bound_run import BoundRun
-from mipgap.clock import Clock
+from mipgap.clock import Clock, off_the_clock
 from mipgap.errors import InputError
 from mipgap.files.results import check_result_path, write_result
 from mipgap.files.solutions import match_names, read_assignment
@@ -142,8 +142,9 @@ def check(problem: GAP, assignment: Any) -> Report:
 
 
 def _user_program(form: GapForm, model: Any) -> Any:
-    from mipgap.mip.user import user_program
-    from mipgap.models.extension import user_model
+    with off_the_clock():
+        from mipgap.mip.user import user_program
+        from mipgap.models.extension import user_model
 
     return user_program(form, user_model(form.problem, model))
 

@@ -38,7 +38,10 @@ def gap(problem: GAP) -> Any:
     add_objective(model, problem, problem.cost.ravel(), x.ravel())
     # What `solve` needs to see that an extended model still states this problem.
     model._problem = problem
-    model._rules = {"assign": len(model.assign), "capacity": len(model.capacity)}
+    model._rules = {
+        name: [row.expr for row in model.component(name).values()]
+        for name in ("assign", "capacity")
+    }
     return model
 
 

@@ -24,13 +24,17 @@ def user_model(problem: GAP, given: Any) -> Any:
     model = _extended(problem, Path(given)) if isinstance(given, str | os.PathLike) else given
     if getattr(model, "_problem", None) != problem:
         raise InputError("The model must be one that mipgap.models built for this same problem.")
-    for name, count in model._rules.items():
+    for name, stated in model._rules.items():
         rule = model.component(name)
-        if rule is None or sum(row.active for row in rule.values()) < count:
+        kept = set() if rule is None else {id(row.expr) for row in rule.values() if row.active}
+        if not kept.issuperset(map(id, stated)):
             raise InputError(
-                f'The model must keep all of "{name}", because every solution is checked against '
-                "the problem. Change the problem instead."
+                f'The model must keep all of "{name}" unchanged, because every solution is '
+                "checked against the problem. Loosen the problem instead, and add your own rule."
             )
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.fixed and variable.value is None:
+            raise InputError(f"The variable {variable.name} is fixed, but has no value.")
     objectives = [goal.name for goal in model.component_data_objects(pyo.Objective, active=True)]
     if len(objectives) != 1:
         raise InputError(
@@ -75,8 +79,8 @@ def _extended(problem: GAP, path: Path) -> Any:
         with redirect_stdout(sys.stderr), _pyomo_silenced():
             exec(compile(source, str(path), "exec"), vars(module))
             extend = getattr(module, "extend", None)
-            if callable(extend):
-                extend(model, problem)
+            if callable(extend) and isinstance(new := extend(model, problem), pyo.ConcreteModel):
+                model = new
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == str(path)]

@@ -142,6 +142,9 @@ def test_a_users_row_is_kept_to_the_last_unit(solver):
         ("m.c = pyo.Constraint(m.agents, rule=lambda m, i: m.x[i, 99] <= 0)", "line 3: KeyError"),
         ("m.c = (", "line 3: SyntaxError"),
         ("m.capacity.deactivate()", 'keep all of "capacity"'),
+        ("m.assign[0].set_value(m.x[0, 0] <= 1)", 'keep all of "assign"'),
+        ("m.capacity[0, 0].set_value(m.capacity[0, 0].body <= 999)", 'keep all of "capacity"'),
+        ("m.x[0, 0].fix()", "fixed, but has no value"),
         ("m.other = pyo.Objective(expr=1)", "one active objective"),
         ("m.y = pyo.Var(); m.objective.expr += m.y", "unbounded"),
         ("pass\ndel extend", "must define extend"),
@@ -162,3 +165,10 @@ def test_a_heuristic_refuses_a_model_and_so_does_another_problem():
         mipgap.solve(SMALL, "tabu", model=mipgap.models.gap(SMALL))
     with pytest.raises(InputError, match="same problem"):
         mipgap.solve(SMALL, model=mipgap.models.gap(generate("c", (3, 12), 4)))
+
+
+def test_extend_may_return_a_clone(tmp_path):
+    body = "def extend(m, p):\n    m = m.clone()\n    m.objective.expr += 1000\n    return m\n"
+    (tmp_path / "m.py").write_text(body)
+    extended = mipgap.solve(SMALL, model=tmp_path / "m.py")
+    assert extended.objective == mipgap.solve(SMALL).objective + 1000
