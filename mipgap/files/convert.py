@@ -80,6 +80,8 @@ def _write_folder(problem: GAP, folder: Path) -> None:
 
 def _write_model(problem: GAP, path: Path) -> None:
     """The variables go by index, so comments keep the names."""
+    from pyomo.opt import ProblemFormat
+
     from mipgap.models.compact import gap
 
     model, kind = gap(problem), path.suffix.lower()[1:]
@@ -91,5 +93,9 @@ def _write_model(problem: GAP, path: Path) -> None:
     mark = "*" if kind == "mps" else "\\"
     key = (f"{mark} {s} {k}: {json.dumps(n)}\n" for s in sides for k, n in enumerate(sides[s]))
     with replacing(path) as scratch:
-        model.write(str(scratch), kind, io_options={"symbolic_solver_labels": True})
+        model.write(
+            str(scratch),
+            ProblemFormat("cpxlp" if kind == "lp" else kind),
+            io_options={"symbolic_solver_labels": True},
+        )
         scratch.write_text("".join(key) + scratch.read_text())

@@ -63,7 +63,8 @@ class _Reader:
         return role if role in AMOUNTS else None
 
     def problem(self) -> GAP:
-        statements = list(self._statements())
+        everything = list(self._statements())
+        statements = [words for words in everything if words[0].text.lower() == "param"]
         scalars = {
             s[1].text.lower(): s[-1] for s in statements if len(s) in (3, 4) and s[1].text != ":"
         }
@@ -90,10 +91,21 @@ class _Reader:
                 raise self.error(
                     scalars[name], f"{name} is {scalars[name].text}, but the tables have {sizes}."
                 )
+        for words in everything:
+            if words[0].text.lower() == "set":
+                self._require_listed([word for word in words[2:] if word.text != ":="], problem)
         return problem
 
+    def _require_listed(self, members: list[Token], problem: GAP) -> None:
+        """A set that holds all the tasks, and more, shows that the tables have lost one."""
+        names, sides = {m.name for m in members}, [set(side) for side in layout.names(problem)]
+        if any(side < names for side in sides):
+            for member in members:
+                if member.name not in sides[0] | sides[1] and member.text not in "()":
+                    raise self.error(member, f"{member.text} is in a set, but in no table.")
+
     def _statements(self) -> Iterator[list[Token]]:
-        """The `param` statements of the data section."""
+        """The `param` and `set` statements of the data section."""
         words: list[Token] = []
         data = re.search(r"^\s*data\s*;", self.text, re.MULTILINE | re.IGNORECASE)
         for match in _TOKEN.finditer(self.text, data.end() if data else 0):
@@ -105,7 +117,7 @@ class _Reader:
                     raise self.error(
                         words[0], f'expected "param" or "set" and a name, not "{first}".'
                     )
-                if first == "param":
+                if first != "data":
                     yield words
                 words = []
             elif match[1]:
@@ -211,6 +223,8 @@ class _Reader:
 
     def _table(self, parameter: Parameter, role: str) -> Table:
         entries, source = parameter.entries, f"{self.path}, param {parameter.name.text}"
+        if not entries:
+            raise self.error(parameter.name, f"the {role} needs at least one entry with indices.")
         counts = {len(entry) - 1 for entry in entries}
         if len(counts) != 1 or not counts <= set(_DIMENSIONS[role]):
             wanted = " or ".join(map(str, _DIMENSIONS[role]))

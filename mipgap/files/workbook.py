@@ -5,6 +5,7 @@ import itertools
 import re
 import warnings
 import zipfile
+from bisect import bisect_left
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,13 @@ from typing import Any
 from mipgap.errors import InputError
 from mipgap.files.disk import read_bytes, replacing, require_bytes
 from mipgap.files.tables.grid import Grid, Unreadable
+from mipgap.files.tables.numbers import is_text
 from mipgap.problems.decimals import plain
 from mipgap.problems.validate import MAX_ENTRIES
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
 _FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _NO_VALUE = Unreadable("the formula has no saved value. Open the workbook, and save it again.")
 
@@ -28,10 +31,14 @@ def grids(path: Path) -> list[Grid]:
             require_bytes(path, sum(entry.file_size for entry in archive.infolist()))
             sheets = [name for name in archive.namelist() if "worksheets/" in name]
             has_formulas = any(_FORMULA_TAG.search(archive.read(name)) for name in sheets)
+            merged = {name: _MERGED.findall(archive.read(name)) for name in sheets}
         with warnings.catch_warnings(action="ignore"):  # about styles and the like
             values = _worksheets(data, values=True)
             formulas = _worksheets(data, values=False) if has_formulas else [None] * len(values)
             found = [_grid(path, *pair) for pair in zip(values, formulas, strict=True)]
+            for grid, sheet in zip(found, values, strict=True):
+                # A read-only sheet does not list its merged cells.
+                _fill_merged(grid, merged.get(sheet._worksheet_path, []))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part raises
@@ -66,6 +73,19 @@ def _grid(path: Path, sheet: Any, formulas: Any) -> Grid:
                 f"{grid.source}: it is too large. The limit is {MAX_ENTRIES:,} entries."
             )
     return grid
+
+
+def _fill_merged(grid: Grid, ranges: list[bytes]) -> None:
+    """A merged number holds in all its cells. Text may be a title, so it only goes down."""
+    from openpyxl.utils import range_boundaries
+
+    for left, top, right, bottom in (range_boundaries(cells.decode()) for cells in ranges):
+        rows = grid.rows[bisect_left(grid.numbers, top) : bisect_left(grid.numbers, bottom + 1)]
+        if rows and len(rows[0]) >= left and (value := rows[0][left - 1]) != "":
+            end = left if is_text(value) else right
+            for row in rows:
+                row += [""] * (end - len(row))
+                row[left - 1 : end] = [value] * (end - left + 1)
 
 
 def _value(cell: Any, computed: bool) -> Any:

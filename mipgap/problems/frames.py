@@ -23,6 +23,21 @@ def own_names(labels: list[str]) -> list[str] | None:
     return None if labels == [str(k) for k in range(len(labels))] else labels
 
 
+def require_one_order(weight: Any, capacity: Any) -> None:
+    """Beside a cost without labels, these two can only be taken by position."""
+    for agents in axes(capacity)[-1:]:
+        for labels in axes(weight)[:1]:
+            if (
+                set(labels) == set(agents)
+                and labels != agents
+                and own_names(sorted(labels, key=lambda s: (len(s), s)))
+            ):
+                raise InputError(
+                    "weight and capacity list the agents in different orders, and cost has no "
+                    "labels. Give cost labels too, or name its rows with agents=."
+                )
+
+
 def aligned(value: Any, name: str, wanted: Sequence[tuple[str, Names, int]]) -> Any:
     """A frame or series as an array whose axes follow `wanted`: (kind, names, count) for each.
 

@@ -47,6 +47,8 @@ class GAP:
     ) -> None:
         self.maximize = bool(maximize)
         cost = self._take_names(cost, capacity, agents, tasks)
+        if self.agents is None:
+            frames.require_one_order(weight, capacity)
         self._take_cost(cost, allowed)
         self._take_resources(weight, capacity)
         self.unassigned_cost = None if unassigned_cost is None else self._optional(unassigned_cost)

@@ -1,5 +1,6 @@
 """CSVs, folders, workbooks, data files and frames, as people keep them."""
 
+import csv
 import zipfile
 
 import openpyxl
@@ -289,3 +290,50 @@ def test_frames(tmp_path):
 def test_the_public_user_files(data, name, flags, answer):
     result = mipgap.solve(mipgap.read(data / "user_files" / name, **flags))
     assert (result.stop, result.objective) == ("solved", answer)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"cost": "Cost plan,2026\n" + TABLES["cost"] + "\n* in euros"},
+        {"cost": TABLES["cost"].replace(",NA,b,c", "NA,b,c").replace("NA", "a")}
+        | {"weight": TABLES["weight"].replace("NA", "a")},
+        {"weight": ",NA,b,c,Capacity\nZoë,1,2,,3\n007,4,5.5,6,9", "capacity": None},
+        {"weight": ",Zoë,007\nNA,1,4\nb,2,5.5\nc,,6\nCapacity,3,9", "capacity": None},
+    ],
+)
+def test_what_stands_around_a_matrix(read, changes):
+    found = read({name: text for name, text in (TABLES | changes).items() if text})
+    assert GAP(found.cost, found.weight, found.capacity, allowed=found.allowed) == UNNAMED
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        (LONG.replace("weight,capacity", "time (min),capacity (h)"), {}, "minutes.*hours"),
+        (LONG.replace("city", "city,note").replace("1200", "1,200"), {}, "row 2.*quotes"),
+        (LONG, {"map": {"agent": "nope"}}, "agent=nope matches no name"),
+        (TABLES | {"cost": TABLES["cost"].replace(",c", ",Row total")}, {}, "looks like a total"),
+        (DAT + "param a := NA 1 b 2 c 3; set J := NA b c z;", {"name": "p.dat"}, "z is in a set"),
+    ],
+)
+def test_what_would_be_misread_is_refused(read, content, flags, message):
+    with pytest.raises(InputError, match=message):
+        read(content, **flags)
+
+
+def test_a_merged_cell_holds_in_all_its_places(tmp_path):
+    book = openpyxl.Workbook()
+    for row in csv.reader(LONG.replace("007,c,6", "007,c,5").splitlines()):
+        book.active.append(row)
+    for cells in ("A4:A6", "C5:C6"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "p.xlsx")
+    problem = mipgap.read(tmp_path / "p.xlsx")
+    assert (problem.agents, problem.cost[1].tolist()) == (NAMED.agents, [0, 5, 5])
+
+
+def test_labels_in_two_orders_beside_a_plain_cost_are_refused():
+    weight = pd.DataFrame([[1, 2], [3, 4]], ["B", "A"])
+    with pytest.raises(InputError, match="different orders"):
+        GAP([[1, 2], [3, 4]], weight, pd.Series({"A": 4, "B": 5}))

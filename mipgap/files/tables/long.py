@@ -1,6 +1,7 @@
 """Tables with a header row, and then a row for each agent, task or pair."""
 
 import logging
+import re
 import unicodedata
 from typing import Any
 
@@ -16,6 +17,7 @@ from mipgap.problems.decimals import plain
 from mipgap.problems.validate import require_size
 
 HEADER_ROWS = 30  # titles and remarks may fill this many rows above the header
+_SPLIT_NUMBER = re.compile(r"(^|,)[1-9]\d{0,2},\d{3}(\.\d+)?,(.*,)?[\d.]+$")
 _DEPENDS_ON = {
     "cost": ("agent", "task"),
     "weight": ("agent", "task"),
@@ -134,7 +136,16 @@ class LongTable:
     def _require_even_rows(self) -> None:
         """In a CSV, a stray separator shifts the cells after it."""
         width, needed = len(self.headings), max(self.columns.values()) + 1
-        for k, row in enumerate(self.grid.rows[self.first :] if self.grid.delimiter else ()):
+        rows = self.grid.rows[self.first :] if self.grid.delimiter else []
+        shortest = min(map(len, rows), default=0)
+        for k, row in enumerate(rows):
+            if (
+                len(row) > shortest >= needed
+                and self.grid.delimiter == ","
+                and _SPLIT_NUMBER.search(",".join(row))
+            ):
+                cause = "the row has more cells than others. Put quotes around a number like 1,200."
+                raise self.grid.error(self.first + k, shortest, cause)
             if len(row) < needed or (len(row) > width and any(row[width:])):
                 cause = f"the row has {len(row)} cells, but the header has {width}."
                 hint = f'Put quotes around a cell that holds "{self.grid.delimiter}".'

@@ -1,5 +1,6 @@
 """Matrices and lists of numbers, with or without labels. A grid can read in several ways."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -7,16 +8,23 @@ from typing import Any
 from mipgap.arrays import Floats
 from mipgap.errors import InputError
 from mipgap.files.tables.grid import Grid, Unreadable, unshield
+from mipgap.files.tables.long import HEADER_ROWS
 from mipgap.files.tables.numbers import Numbers, is_text, label
-from mipgap.files.tables.roles import corner_role, is_profit
+from mipgap.files.tables.roles import Roles, corner_role, is_profit
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.validate import require_size
 
-_TOTALS = {"total", "totals", "grand total", "sum"}
+_TOTAL = re.compile(
+    r"((row|col|column|grand|sub) ?)?(total|sum|average|avg|mean)s?"
+    r"( (cost|profit|weight|load|time|hour)s?)?:?",
+    re.IGNORECASE,
+)
+_FOOTNOTE = re.compile(r"\*|(notes?|source)\b.*:|.{50}", re.IGNORECASE)
 
 
 class Matrix:
     def __init__(self, grid: Grid, role: str, numbers: Numbers) -> None:
+        grid = _tidied(grid)
         self.grid, self.role, self.numbers = grid, role, numbers
         rows = grid.rows
         self.top = next((k for k, row in enumerate(rows) if not self._is_title(k)), len(rows))
@@ -102,9 +110,54 @@ class Matrix:
             if isinstance(cell, Unreadable):
                 raise InputError(f"{place(k)}: {cell.cause}")
         names = [unshield(label(cell)) if self.grid.delimiter else label(cell) for cell in cells]
-        if size > 2 and names[-1].casefold() in _TOTALS:
+        if size > 2 and _TOTAL.fullmatch(names[-1]):
             raise InputError(f'{place(size - 1)}: "{names[-1]}" looks like a total. Remove it.')
         return Axis(size, tuple(names), None, place, guessed=not (sure or any(map(is_text, cells))))
+
+
+def _tidied(grid: Grid) -> Grid:
+    """Without footnotes and titles of two cells, and with the corner that R leaves out."""
+    rows, top = list(grid.rows), 0
+
+    def filled(row: list[Any]) -> list[Any]:
+        return [cell for cell in row if cell != ""]
+
+    while len(rows) > 2 and len(last := filled(rows[-1])) == 1 and _FOOTNOTE.match(str(last[0])):
+        rows.pop()
+    widths = {len(row) for row in rows[1:]}
+    if (
+        grid.delimiter
+        and widths == {len(rows[0]) + 1}
+        and len(rows[0]) > 1
+        and all(map(is_text, rows[0]))
+    ):
+        rows[0] = ["", *rows[0]]
+    while (
+        top + 1 < len(rows)
+        and len(title := filled(rows[top])) <= 2
+        and is_text(rows[top][0])
+        and title
+    ):
+        top += 1
+    is_header = rows[top][0] == "" and len(filled(rows[top])) > 1 and _wordy(rows[top])
+    top *= is_header
+    return replace(grid, rows=rows[top:], numbers=grid.numbers[top:])
+
+
+def split_capacity(grid: Grid, roles: Roles) -> list[Grid]:
+    """A matrix, and the capacities that stand in its last column or row, if they do."""
+    rows = grid.rows
+    for top, row in enumerate(rows[:HEADER_ROWS]):
+        if len(row) > 2 and roles.of(row[-1]) == "capacity":
+            last = len(row) - 1
+            side = [[r[0], *[""] * (last - 1), *r[last:]] for r in rows[top:]]
+            capacity = replace(grid, name=row[-1], rows=side, numbers=grid.numbers[top:])
+            return [replace(grid, rows=[r[:last] for r in rows]), capacity]
+        if len(row) == len(rows[-1]) > 1 and roles.of(rows[-1][0]) == "capacity":
+            side, numbers = [["", *row[1:]], rows[-1]], [grid.numbers[top], grid.numbers[-1]]
+            capacity = replace(grid, name=rows[-1][0], rows=side, numbers=numbers)
+            return [replace(grid, rows=rows[:-1]), capacity]
+    return [grid]
 
 
 def _is_heading(axis: Axis) -> bool:

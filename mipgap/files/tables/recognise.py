@@ -1,15 +1,16 @@
 """From grids to a problem: which grid holds what."""
 
 import logging
+import re
 from dataclasses import dataclass, replace
 
 from mipgap.errors import InputError
 from mipgap.files.tables.assemble import REQUIRED, assemble
 from mipgap.files.tables.grid import Grid
 from mipgap.files.tables.long import LongTable, find_header
-from mipgap.files.tables.matrix import Matrix
+from mipgap.files.tables.matrix import Matrix, split_capacity
 from mipgap.files.tables.numbers import Numbers
-from mipgap.files.tables.roles import Roles, is_profit
+from mipgap.files.tables.roles import Roles, is_profit, require_one_unit
 from mipgap.files.tables.table import Table
 from mipgap.problems.gap import GAP
 
@@ -27,7 +28,7 @@ class Hints:
 
 def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
     numbers, found, ignored = Numbers(hints.decimal), [], []
-    for grid in grids:
+    for grid in (grids := _with_capacity(source, grids, hints.roles)):
         role, header = hints.roles.of(grid.name), find_header(grid, hints.roles)
         if header is not None:
             long = LongTable(grid, header, hints.roles)
@@ -51,6 +52,23 @@ def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
     return problem_from_tables(source, found, ignored, hints, single=len(grids) == 1)
 
 
+def _with_capacity(source: object, grids: list[Grid], roles: Roles) -> list[Grid]:
+    """If no table holds the capacities, they may stand at the edge of a matrix."""
+    named, matrices = set(), []
+    for grid in grids:
+        header, role = find_header(grid, roles), roles.of(grid.name)
+        named |= {role, _role_by_heading(grid, roles)}
+        named |= set() if header is None else set(map(roles.of, grid.rows[header]))
+        matrices.append(header is None and role in ("cost", "weight"))
+    if "capacity" not in named:
+        parts = (
+            split_capacity(g, roles) if m else [g] for g, m in zip(grids, matrices, strict=True)
+        )
+        grids = [part for split in parts for part in split]
+    roles.require_used(source)
+    return grids
+
+
 def problem_from_tables(
     source: object, found: list[list[Table]], ignored: list[str], hints: Hints, single: bool = False
 ) -> GAP:
@@ -68,15 +86,24 @@ def problem_from_tables(
     if single and not readings:
         raise InputError(
             f"{source}: expected a header with agent, task, cost, weight and capacity. For other "
-            "names, give --map agent=NAME and so on. For separate tables, name their folder."
+            "names, give --map agent=NAME and so on. For separate tables, give each a sheet, "
+            "or name their folder."
         )
     for role in REQUIRED:
         if role not in readings:
             seen = f" Not recognised: {'; '.join(ignored[:6])}." if ignored else ""
-            raise InputError(f"{source}: found no {role}. Name it with --map {role}=NAME.{seen}")
+            raise InputError(
+                f"{source}: found no {role}. It needs a sheet or file of its own, or a column in "
+                f"a long table. Name that with --map {role}=NAME.{seen}"
+            )
+    require_one_unit(readings["weight"][0].source, readings["capacity"][0].source)
     problem = assemble(source, {r: readings[r] for r in AMOUNTS if r in readings}, hints.rows)
     if ignored:
-        logging.getLogger("mipgap").info("  not used: %s", "; ".join(ignored))
+        text = "; ".join(ignored)
+        matters = re.search(r'(?i)"[^"]*(allow|eligib|forbid|permit)[^"]*"', text)
+        logging.getLogger("mipgap").log(
+            logging.WARNING if matters else logging.INFO, "  not used: %s", text
+        )
     return problem
 
 

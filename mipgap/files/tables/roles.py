@@ -32,6 +32,17 @@ _AMOUNTS = {  # the first that matches wins, so "available hours" is a capacity
     "weight": {"weight", "resource", "size", "time", "hour", "minute", "day", "duration", "demand"}
     | {"effort", "load", "workload", "consumption", "usage", "requirement"},
 }
+_UNITS = {
+    "seconds": "s sec second",
+    "minutes": "min minute",
+    "hours": "h hr hour",
+    "days": "day",
+    "grams": "g gram",
+    "kilograms": "kg",
+    "tonnes": "t ton tonne",
+    "megabytes": "mb",
+    "gigabytes": "gb",
+}
 
 
 def _words(name: Any) -> list[str]:
@@ -58,6 +69,23 @@ def corner_role(name: Any) -> str | None:
 
 def is_profit(name: Any) -> bool:
     return not _PROFIT.isdisjoint(_words(name))
+
+
+def require_one_unit(weight: str, capacity: str) -> None:
+    """Refuse minutes against hours, going by the names that end these two places."""
+
+    def unit(source: str) -> str | None:
+        name = re.split(r"""[/\\]|, (?=column|sheet|param)""", source)[-1].casefold()
+        name = re.split(r"[ _]per[ _]", name)[0]
+        bracketed = re.findall(r"[(\[]\s*([a-z]+?)s?\s*[)\]]", name)
+        words = bracketed or re.findall(r"(?<![a-z])(second|minute|hour|day)s(?![a-z])", name)
+        return next((u for u in _UNITS for word in words if word in _UNITS[u].split()), None)
+
+    if unit(weight) and unit(capacity) and unit(weight) != unit(capacity):
+        raise InputError(
+            f"{weight} is in {unit(weight)}, but {capacity} is in {unit(capacity)}. "
+            "Give both in one unit."
+        )
 
 
 class Roles:
