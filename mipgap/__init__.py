@@ -6,11 +6,13 @@ from typing import Any
 from mipgap.api import bound, check, solve
 from mipgap.errors import InputError
 from mipgap.files.instances import read
+from mipgap.problems.ap3 import AP3
 from mipgap.problems.check import Report
 from mipgap.problems.gap import GAP
 from mipgap.result import BoundResult, Progress, Result
 
 __all__ = [
+    "AP3",
     "GAP",
     "BoundResult",
     "InputError",

@@ -16,8 +16,8 @@ from mipgap.files.results import check_result_path, write_result
 from mipgap.files.solutions import match_names, read_assignment
 from mipgap.options import count, number, one_of
 from mipgap.problems import infeasibility
-from mipgap.problems.check import Report, check_gap
-from mipgap.problems.form import GapForm, gap_form
+from mipgap.problems.check import Report
+from mipgap.problems.either import Form, Problem, check_solution, form_of, require_problem
 from mipgap.problems.gap import GAP
 from mipgap.result import BoundResult, Result
 from mipgap.run import Run, Settings
@@ -27,7 +27,7 @@ from mipgap.watch import OnProgress
 
 
 def solve(
-    problem: GAP,
+    problem: Problem,
     method: str = "auto",
     *,
     solver: str = "highs",
@@ -54,14 +54,14 @@ def solve(
         seed: with one worker and no time limit, the same seed gives the same answer.
         workers: the most cores to use; 0 means all. Every method now uses one.
         start: a `Result`, an assignment, or the path of a saved one.
-        model: an extended `mipgap.models.gap(problem)`, or the path of a file that defines
+        model: an extended `models.gap` or `models.ap3`, or the path of a file that defines
             `extend(model, problem)`. Afterwards the model holds the solution.
         set: the method's own options, by name.
         output: a file to write the result to.
         on_progress: called with a `Progress` at each improvement, and about once a second.
     """
     clock = Clock()
-    _require_problem(problem)
+    require_problem(problem)
     settings = Settings(
         method,
         one_of("solver", solver, SOLVERS),
@@ -75,13 +75,13 @@ def solve(
     if output is not None:
         check_result_path(problem, Path(output))
     first = None if start is None else _assignment(problem, start)
-    table = methods.GAP_METHODS
-    if model is not None and method in table and method not in methods.MODEL_METHODS:
-        choices = ", ".join(methods.MODEL_METHODS)
+    table, with_model, _ = methods.catalogue(problem)
+    if model is not None and method in table and method not in with_model:
+        choices = ", ".join(with_model)
         raise InputError(f'Method "{method}" cannot honour a model. Choose from {choices}.')
-    search = methods.load(table if model is None else methods.MODEL_METHODS, method, set)
+    search = methods.load(table if model is None else with_model, method, set)
     warm = start_method(table, search.options.start) if hasattr(search.options, "start") else None
-    form = gap_form(problem)
+    form = form_of(problem)
     subject: Any = form if model is None else _user_program(form, model)
     run = Run(getattr(subject, "form", form), settings, clock, on_progress)
     with run.catching_interrupts():
@@ -95,10 +95,8 @@ def solve(
             search(subject, run)
         if model is not None and run.best is not None:
             subject.store(run.best)
-        if run.best is None and run.solved and (why := infeasibility.reason(problem)):
-            run.stats["reason"] = why
-            advice = "To let tasks stay unassigned, give --unassigned-cost."
-            logging.getLogger("mipgap").warning("Infeasible: %s. %s", why, advice)
+        if run.best is None and run.solved:
+            _explain(problem, run)
         result = run.result()
         if output is not None:
             write_result(problem, result, Path(output))
@@ -106,7 +104,7 @@ def solve(
 
 
 def bound(
-    problem: GAP,
+    problem: Problem,
     method: str | None = None,
     *,
     solver: str = "highs",
@@ -116,32 +114,42 @@ def bound(
 ) -> BoundResult:
     """Compute a value that no solution can beat. The arguments are as for `solve`.
 
-    The methods are in docs/bounds.md; the default is `colgen`. In a `Progress`, `objective` is the
-    value of the restricted master, if there is one.
+    The methods are in docs/bounds.md; the default is `colgen`, or `lp` for an AP3. In a `Progress`,
+    `objective` is the value of the restricted master, if there is one.
     """
     clock = Clock()
-    _require_problem(problem)
+    require_problem(problem)
     solver, time_limit = one_of("solver", solver, SOLVERS), _seconds(time_limit)
-    method = "colgen" if method is None else method
-    search = methods.load(methods.GAP_BOUNDS, method, set)
-    form = gap_form(problem, divisible=method == "lp")
+    table = methods.catalogue(problem).bound
+    method = next(iter(table)) if method is None else method
+    search = methods.load(table, method, set)
+    form = form_of(problem, divisible=method == "lp")
     run = BoundRun(form, solver, clock, time_limit, on_progress)
     with run.catching_interrupts():
-        if form.has_homeless_task:
+        if form.plainly_infeasible:
             run.infeasible()
         else:
-            run.raise_bound(0.0, np.zeros(problem.n_tasks))
+            run.raise_bound(
+                0.0, np.zeros(problem.n_tasks if isinstance(problem, GAP) else 2 * problem.n)
+            )
             search(form, run)
     return run.result(method)
 
 
-def check(problem: GAP, assignment: Any) -> Report:
+def check(problem: Problem, assignment: Any) -> Report:
     """Check a `Result`, an assignment or a saved one against the problem, in exact arithmetic."""
-    _require_problem(problem)
-    return check_gap(problem, _assignment(problem, assignment))
+    require_problem(problem)
+    return check_solution(problem, _assignment(problem, assignment))
 
 
-def _user_program(form: GapForm, model: Any) -> Any:
+def _explain(problem: Problem, run: Run) -> None:
+    if isinstance(problem, GAP) and (why := infeasibility.reason(problem)):
+        run.stats["reason"] = why
+        advice = "To let tasks stay unassigned, give --unassigned-cost."
+        logging.getLogger("mipgap").warning("Infeasible: %s. %s", why, advice)
+
+
+def _user_program(form: Form, model: Any) -> Any:
     with off_the_clock():
         from mipgap.mip.user import user_program
         from mipgap.models.extension import user_model
@@ -153,14 +161,7 @@ def _seconds(time_limit: float | None) -> float | None:
     return None if time_limit is None else number("The time limit", time_limit, 0)
 
 
-def _require_problem(problem: Any) -> None:
-    if not isinstance(problem, GAP):
-        raise InputError(
-            f"Expected a problem from mipgap.GAP or mipgap.read, got {type(problem).__name__}."
-        )
-
-
-def _assignment(problem: GAP, given: Any) -> Any:
+def _assignment(problem: Problem, given: Any) -> Any:
     if isinstance(given, str | os.PathLike):
         return read_assignment(problem, Path(given))
     if isinstance(given, Result):

@@ -6,8 +6,8 @@ from typing import Any
 
 from mipgap.arrays import Floats
 from mipgap.clock import Clock
+from mipgap.problems.either import Form
 from mipgap.result import BoundResult, BoundStatus, Column, Stop
-from mipgap.run import Form
 from mipgap.watch import OnProgress, Watch
 
 

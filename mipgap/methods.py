@@ -8,12 +8,22 @@ from typing import Any, NamedTuple
 from mipgap.clock import off_the_clock
 from mipgap.errors import InputError
 from mipgap.options import parse_options
+from mipgap.problems.ap3 import AP3
+from mipgap.problems.either import Problem
 
 
 class Method(NamedTuple):
     module: str  # it has the function, and a dataclass `Options` if the function takes one
     function: str
     start_iterations: int = 0  # how long it runs as a warm start; 0 if it cannot be one
+
+
+class Catalogue(NamedTuple):
+    """The methods for one kind of problem. Each table's first is its default."""
+
+    solve: dict[str, Method]
+    with_model: dict[str, Method]  # these take the user's program in place of the form
+    bound: dict[str, Method]
 
 
 GAP_METHODS = {
@@ -24,7 +34,7 @@ GAP_METHODS = {
     "tabu": Method("heuristics.tabu", "tabu", 3000),
     "greedy": Method("heuristics.greedy", "greedy", 1),
 }
-MODEL_METHODS = {  # these take the user's program in place of the form
+GAP_MODEL_METHODS = {
     "auto": Method("exact.with_model", "with_model"),
     "mip": Method("mip.whole", "with_model"),
     "local-branching": Method("local_branching.gap", "with_model"),
@@ -38,6 +48,26 @@ GAP_BOUNDS = {
 }
 
 
+AP3_METHODS = {
+    "auto": Method("ap3.auto", "auto"),
+    "mip": Method("mip.whole", "mip"),
+    "local-branching": Method("ap3.branching", "plain"),
+    "grasp": Method("ap3.grasp", "grasp", 100),
+}
+AP3_MODEL_METHODS = {
+    "auto": Method("ap3.auto", "with_model"),
+    "mip": Method("mip.whole", "with_model"),
+    "local-branching": Method("ap3.branching", "with_model"),
+}
+AP3_BOUNDS = {"lp": Method("ap3.bounds", "lp"), "lagrangean": Method("ap3.bounds", "lagrangean")}
+
+
+def catalogue(problem: Problem) -> Catalogue:
+    if isinstance(problem, AP3):
+        return Catalogue(AP3_METHODS, AP3_MODEL_METHODS, AP3_BOUNDS)
+    return Catalogue(GAP_METHODS, GAP_MODEL_METHODS, GAP_BOUNDS)
+
+
 class Loaded(NamedTuple):
     function: Callable[..., None]
     options: Any
@@ -49,7 +79,9 @@ class Loaded(NamedTuple):
 def load(methods: Mapping[str, Method], name: str, options: Mapping[str, Any] | None) -> Loaded:
     """The method, with its options checked."""
     if not isinstance(name, str) or name not in methods:
-        raise InputError(f'Unknown method "{name}". Choose from {", ".join(methods)}.')
+        known = name in [*GAP_METHODS, *GAP_BOUNDS, *AP3_METHODS]
+        cause = f'Method "{name}" does not apply here' if known else f'Unknown method "{name}"'
+        raise InputError(f"{cause}. Choose from {', '.join(methods)}.")
     with off_the_clock():
         module = import_module(f"mipgap.{methods[name].module}")
     kind = getattr(module, "Options", None)

@@ -6,30 +6,14 @@ in the method's minimisation form.
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
 
 import numpy as np
 
 from mipgap.arrays import Floats, Ints
 from mipgap.clock import Clock
-from mipgap.problems.scale import Scale
+from mipgap.problems.either import Form, names_of
 from mipgap.result import Result, Status, Stop, relative_gap
 from mipgap.watch import OnProgress, Watch
-
-
-class Form(Protocol):
-    """A problem in which each item takes one option: for a GAP, each task an agent."""
-
-    @property
-    def problem(self) -> Any: ...
-    @property
-    def scale(self) -> Scale: ...
-    @property
-    def ceiling(self) -> float: ...
-    def user_prices(self, prices: Floats, /) -> Floats: ...
-    def value(self, choice: Ints, /) -> float | None: ...
-    def objective(self, choice: Ints, /) -> float: ...
-    def assignment(self, choice: Ints, /) -> list[Any]: ...
 
 
 @dataclass(frozen=True)
@@ -132,7 +116,7 @@ class Run(Watch):
         return "iterations" if self.iterations_left == 0 else super().stop_reason()
 
     def result(self) -> Result:
-        best, problem = self.best, self.form.problem
+        best = self.best
         status: Status
         if best is None:
             status = "infeasible" if self.solved else "unknown"
@@ -145,8 +129,7 @@ class Run(Watch):
             bound=self.shown[1],
             gap=relative_gap(*self.shown),
             assignment=self.form.assignment(best.choice) if best else None,
-            agents=problem.agents and list(problem.agents),
-            tasks=problem.tasks and list(problem.tasks),
+            **names_of(self.form.problem),
             variables=best.variables if best else {},
             seconds=self.clock.seconds,
             compile_seconds=self.clock.compile_seconds,

@@ -6,22 +6,21 @@ from typing import Any
 
 from mipgap import methods
 from mipgap.options import one_of
-from mipgap.problems.check import check_gap, owners
+from mipgap.problems.either import check_solution
 from mipgap.run import Helper, Run
 
 TIME_SHARE = 0.1
 
 
 def give_start(run: Run, assignment: Any, *, solver_judges: bool) -> None:
-    problem = run.form.problem
-    report, choice = check_gap(problem, assignment), owners(problem, assignment)
+    report = check_solution(run.form.problem, assignment)
     if not report.feasible:
         message = "The start is infeasible and was set aside: %s."
         logging.getLogger("mipgap").warning(message, report.violations[0])
     elif solver_judges:
-        run.starts.append(choice)
+        run.starts.append(run.form.choice(assignment))
     else:
-        run.offer(choice, "start")
+        run.offer(run.form.choice(assignment), "start")
 
 
 def start_method(table: Mapping[str, methods.Method], name: str | None) -> str:

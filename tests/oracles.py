@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from mipgap import GAP
+from mipgap import AP3, GAP
 
 
 def decimal(number):
@@ -17,6 +17,8 @@ def decimal(number):
 
 def feasible_solutions(problem):
     """Every feasible (assignment, objective), by enumeration in exact arithmetic."""
+    if isinstance(problem, AP3):
+        return list(_feasible_triples(problem))
     m, n = problem.cost.shape
     weight = np.vectorize(decimal, otypes=[object])(problem.weight.reshape(-1, m, n))
     room = np.vectorize(decimal, otypes=[object])(problem.capacity.reshape(-1, m))
@@ -37,6 +39,15 @@ def feasible_solutions(problem):
                 room[:, i] += weight[:, i, j]
 
     return [(chosen, float(total)) for chosen, total in extend([], Fraction(0))]
+
+
+def _feasible_triples(problem):
+    orders = list(itertools.permutations(range(problem.n)))
+    cost = {at: decimal(c) for at, c in np.ndenumerate(problem.cost) if problem.allowed[at]}
+    for js, ks in itertools.product(orders, orders):
+        triples = list(zip(range(problem.n), js, ks, strict=True))
+        if all(triple in cost for triple in triples):
+            yield triples, float(sum(cost[triple] for triple in triples))
 
 
 def brute_force(problem):
@@ -130,6 +141,18 @@ def small_gaps(costs=tuple(COSTS), weights=tuple(WEIGHTS), resources=(1, 1, 1, 2
         st.sampled_from(costs),
         st.sampled_from(weights),
         st.sampled_from(resources),
+    )
+
+
+def random_ap3(seed, n, costs):
+    random = np.random.default_rng(seed)
+    allowed = random.random((n, n, n)) < random.choice([1, 1, 0.6, 0.25])
+    return AP3(COSTS[costs](random, (n, n, n)), maximize=random.random() < 0.5, allowed=allowed)
+
+
+def small_ap3s(costs=tuple(COSTS), sizes=(4, 3, 4, 4, 4, 3, 5, 2, 1)):
+    return st.builds(
+        random_ap3, st.integers(0, 2**32), st.sampled_from(sizes), st.sampled_from(costs)
     )
 
 

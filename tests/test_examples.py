@@ -41,6 +41,13 @@ def test_the_plain_model_file(run_model):
     assert expected in run_model("plain.py", problem)
 
 
+def test_the_ap3_model_file(run_model):
+    problem = generate("uniform", (5,), 1)
+    assert f"objective={mipgap.solve(problem).objective}" in run_model("ap3.py", problem)
+    best = min(c for t, c in feasible_solutions(problem) if all(i != j for i, j, _ in t))
+    assert mipgap.solve(problem, model=ROOT / "models/ap3.py").objective == best
+
+
 def test_the_master_model_file(run_model):
     problem = generate("d", (3, 15), 1)
     assert f"Pyomo master: {mipgap.bound(problem).bound:.3f}" in run_model("master.py", problem)

@@ -13,7 +13,7 @@ from mipgap.errors import InputError
 from mipgap.solvers.supervise import solver_left_running
 
 app = typer.Typer(
-    help="Solve generalised assignment problems to proven optimality.",
+    help="Solve generalised and three-index assignment problems to proven optimality.",
     epilog="Exit status: 0 with a solution, a bound or a passed check, 1 without, 2 for bad input.",
     add_completion=False,
     no_args_is_help=True,

@@ -8,16 +8,19 @@ from typer import Exit, Option
 from mipgap import api
 from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_bound
-from mipgap.methods import GAP_BOUNDS
-from mipgap.problems.gap import GAP
+from mipgap.methods import AP3_BOUNDS, GAP_BOUNDS
+from mipgap.problems.either import Problem
 
 
 @flags.reads_instance
 def bound(
-    problem: GAP,
+    problem: Problem,
     method: Annotated[
         str | None,
-        Option(metavar="NAME", help=f"{', '.join(GAP_BOUNDS)}. The first is the default."),
+        Option(
+            metavar="NAME",
+            help=flags.methods_help(GAP_BOUNDS, AP3_BOUNDS) + " The first is the default.",
+        ),
     ] = None,
     solver: flags.Solver = "highs",
     time_limit: flags.TimeLimit = None,

@@ -11,12 +11,12 @@ from mipgap import api
 from mipgap.cli import flags
 from mipgap.cli.display import print_fields, printable
 from mipgap.problems.decimals import plain
-from mipgap.problems.gap import GAP
+from mipgap.problems.either import Problem
 
 
 @flags.reads_instance
 def check(
-    problem: GAP,
+    problem: Problem,
     solution: Annotated[
         Path, Argument(metavar="SOLUTION", help="A saved result, or a list of agent indices.")
     ],

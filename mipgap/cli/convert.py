@@ -5,13 +5,15 @@ from typing import Annotated
 from typer import Argument
 
 from mipgap.cli import flags
-from mipgap.problems.gap import GAP
+from mipgap.problems.either import Problem
 
-HELP = "Ends in .json, .txt (OR-Library), .csv, .xlsx, .dat, .mps or .lp; or is a folder, for CSVs."
+HELP = "Ends in .json, .txt, .aap, .csv, .xlsx, .dat, .mps or .lp; or is a folder, for CSVs."
 
 
 @flags.reads_instance
-def convert(problem: GAP, output: Annotated[str, Argument(metavar="OUTPUT", help=HELP)]) -> None:
+def convert(
+    problem: Problem, output: Annotated[str, Argument(metavar="OUTPUT", help=HELP)]
+) -> None:
     """Write an instance in another layout. It refuses if something would be lost."""
     from mipgap.files.convert import write
 

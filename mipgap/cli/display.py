@@ -5,6 +5,7 @@ import sys
 
 from mipgap.problems.check import loads, owners
 from mipgap.problems.decimals import plain
+from mipgap.problems.either import Problem
 from mipgap.problems.gap import GAP, by_resource
 from mipgap.result import BoundResult, Progress, Result
 
@@ -76,7 +77,7 @@ def print_fields(**fields: str) -> None:
         print(f"{name.capitalize():<11}{value}")
 
 
-def print_result(problem: GAP, result: Result) -> None:
+def print_result(problem: Problem, result: Result) -> None:
     print_fields(
         status=f"{result.status} ({STOPS[result.stop]})",
         objective="-" if result.objective is None else plain(result.objective),
@@ -84,7 +85,11 @@ def print_result(problem: GAP, result: Result) -> None:
         gap=percent(result.gap),
         seconds=f"{result.seconds:.3f}",
     )
-    if result.assignment is not None:
+    if result.assignment is not None and not isinstance(problem, GAP):
+        print(f"\n{'i':>4}{'j':>5}{'k':>5}  Cost")
+        for i, j, k in result.assignment:
+            print(f"{i:>4}{j:>5}{k:>5}  {plain(problem.cost[i, j, k])}")
+    elif result.assignment is not None and isinstance(problem, GAP):
         if left_out := result.assignment.count(None):
             print_fields(unassigned=f"{left_out} of {problem.n_tasks} tasks")
         print()

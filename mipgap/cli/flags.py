@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +11,7 @@ from typer import Argument, Option
 from mipgap.cli.display import show_notes
 from mipgap.errors import InputError
 from mipgap.files.instances import FORMATS, read
-from mipgap.problems.gap import GAP
+from mipgap.problems.either import Problem
 from mipgap.solvers import SOLVERS
 
 Solver = Annotated[str, Option(metavar="NAME", help=f"{' or '.join(SOLVERS)}.")]
@@ -23,6 +23,10 @@ Set = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Quiet = Annotated[bool, Option("--quiet", help="Print no progress and no notes.")]
+
+
+def methods_help(for_gap: Iterable[str], for_ap3: Iterable[str]) -> str:
+    return f"GAP: {', '.join(for_gap)}. AP3: {', '.join(for_ap3)}."
 
 
 def _about_file(*names: str, **details: Any) -> Any:
@@ -57,7 +61,7 @@ def _read(
     rows: Annotated[
         str | None, _about_file(metavar="agents|tasks", help="What a square matrix's rows are.")
     ] = None,
-) -> GAP:
+) -> Problem:
     return read(
         file,
         maximize=maximize,

@@ -10,11 +10,16 @@ from mipgap.problems import generate as families
 
 
 def generate(
-    family: Annotated[str, Argument(metavar="FAMILY", help="a, b, c, d or e. d is the hardest.")],
-    sizes: Annotated[list[int], Argument(metavar="SIZE...", help="Agents, then tasks.")],
+    family: Annotated[
+        str,
+        Argument(metavar="FAMILY", help="GAP: a, b, c, d or e. AP3: uniform, triangle or product."),
+    ],
+    sizes: Annotated[
+        list[int], Argument(metavar="SIZE...", help="Agents and tasks, or an AP3's n.")
+    ],
     output: Annotated[
         Path,
-        Option(metavar="FILE", help="As for convert. With no suffix, the OR-Library layout."),
+        Option(metavar="FILE", help="As for convert. With no suffix, as for .txt."),
     ],
     seed: flags.Seed = 0,
 ) -> None:

@@ -10,14 +10,16 @@ from mipgap import api
 from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_result
 from mipgap.files.results import SUFFIXES
-from mipgap.methods import GAP_METHODS
-from mipgap.problems.gap import GAP
+from mipgap.methods import AP3_METHODS, GAP_METHODS
+from mipgap.problems.either import Problem
 
 
 @flags.reads_instance
 def solve(
-    problem: GAP,
-    method: Annotated[str, Option(metavar="NAME", help=f"{', '.join(GAP_METHODS)}.")] = "auto",
+    problem: Problem,
+    method: Annotated[
+        str, Option(metavar="NAME", help=flags.methods_help(GAP_METHODS, AP3_METHODS))
+    ] = "auto",
     solver: flags.Solver = "highs",
     time_limit: flags.TimeLimit = None,
     gap: Annotated[float, Option(metavar="G", help="Stop at this gap; 0.01 is 1 %.")] = 0.0,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipgap.arrays import Ints, Mask
+from mipgap.exact.protocol import SLICE
 from mipgap.exact.root import Root
-from mipgap.exact.targets import SLICE
 from mipgap.run import Run
 
 NODES = 150
@@ -25,11 +25,11 @@ def resolve_agents(root: Root, run: Run) -> Iterator[int]:
         tree = root.tree(useful[(agent == holder) | (free[agent] & free[holder])])
         yield 100_000 + 30 * len(root.rise)
         while not tree.exhausted and tree.nodes < NODES:
-            spent = int(tree.dual.effort[0])
+            spent = tree.effort
             found = tree.search(run.cutoff, root.form.regret / 8, SLICE, NODES - tree.nodes)
             if found is not None and not run.offer(found):
                 break
-            yield int(tree.dual.effort[0]) - spent
+            yield tree.effort - spent
         run.count("neighbourhoods")
         size = min(max(size + (0.2 if tree.exhausted else -0.3), 2), len(free))
 

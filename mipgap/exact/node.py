@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.arrays import Floats, Ints
+from mipgap.exact.protocol import BRANCH, CLOSED, FOUND
 from mipgap.jit import inline, inner, part
 from mipgap.lagrangean.pairs import Pairs, drop
 from mipgap.lagrangean.penalties import Penalties, penalise
 from mipgap.lagrangean.volume import Dual, climb
 
-CLOSED, FOUND, BRANCH = 0, 1, 2
 ROUNDS = 20  # volume steps a pass
 PACE = 0.25
 PASSES = 3

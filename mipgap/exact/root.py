@@ -55,3 +55,11 @@ class Root:
         """A search over these pairs, from the root's prices."""
         dual = new_dual(len(self.pairs.room), self.dual.price, self.dual.knapsack)
         return Tree(subset(self.pairs, self.agent, kept), dual, self.penalties, self.lessons)
+
+    def tree_for(self, target: float) -> Tree:
+        return self.tree(self.within(target))
+
+    def rises(self) -> Floats:
+        table = np.full(self.form.cost.shape, np.inf)
+        table[self.agent, self.pairs.task] = self.rise
+        return table

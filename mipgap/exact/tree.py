@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.arrays import Floats, Ints
-from mipgap.exact.node import CLOSED, FOUND, Fixed, assign, choose_branch, evaluate
+from mipgap.exact.node import Fixed, assign, choose_branch, evaluate
+from mipgap.exact.protocol import CLOSED, FOUND, PAUSED
 from mipgap.jit import inline, kernel
 from mipgap.lagrangean.pairs import Pairs, drop
 from mipgap.lagrangean.penalties import Penalties
 from mipgap.lagrangean.volume import Dual
 
-PAUSED = 3
 SAVED_PRICES = 4_000_000
 
 
@@ -50,11 +50,11 @@ class Tree:
     def exhausted(self) -> bool:
         return bool(self.trail.cursor[0] < 0)
 
-    def search(self, target: float, overshoot: float, budget: int, nodes: int) -> Ints | None:
-        """Go on until a solution, the end of the tree, or the end of either allowance.
+    @property
+    def effort(self) -> int:
+        return int(self.dual.effort[0])
 
-        After a solution, lower the target below it before going on.
-        """
+    def search(self, target: float, overshoot: float, budget: int, nodes: int) -> Ints | None:
         state = self.pairs, self.dual, self.penalties, self.fixed, self.trail
         outcome, used = _explore(*state, float(target), overshoot, int(budget), int(nodes))
         self.nodes += used

@@ -1,7 +1,8 @@
 """`auto` for a user's own model."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from mipgap.exact.auto import auto
 from mipgap.local_branching import gap
@@ -15,18 +16,24 @@ NODES = 3000
 
 
 def with_model(program: "UserProgram", run: Run) -> None:
+    start_from_relaxation(auto, program, run)
+    if not run.should_stop():
+        gap.with_model(program, run, BranchingOptions(), loop=False)
+
+
+def start_from_relaxation(
+    exact: Callable[[Any, Run], None], program: "UserProgram", run: Run
+) -> None:
     """The tree bounds the problem without the user's rules, and its solution is the start.
 
     If that keeps the rules, it is often the optimum. Otherwise the solver searches the cores of
-    local branching, and then all the pairs that the bound cannot rule out.
+    local branching, and then all the options that the bound cannot rule out.
     """
     relaxed = Helper(run, program.form, run.remaining / 5, NODES)
-    auto(program.form, relaxed)
+    exact(program.form, relaxed)
     if relaxed.bound == math.inf:
         run.exhausted()
     else:
         run.raise_bound(relaxed.bound + program.floor)
     if relaxed.best is not None:
         run.starts.append(relaxed.best.choice)
-    if not run.should_stop():
-        gap.with_model(program, run, BranchingOptions(), loop=False)

@@ -5,15 +5,17 @@ import os
 from pathlib import Path
 
 from mipgap.errors import InputError
-from mipgap.files import csv_layout, dat, json_layout, orlib, workbook
+from mipgap.files import csv_layout, cubes, dat, json_layout, orlib, workbook
 from mipgap.files.disk import check_writable, replacing, write_text
 from mipgap.files.tables import layout
+from mipgap.problems.ap3 import AP3
+from mipgap.problems.either import Problem, all_names, names_of
 from mipgap.problems.gap import GAP
 
-SUFFIXES = (".json", ".txt", ".csv", ".xlsx", ".dat", ".mps", ".lp")
+SUFFIXES = (".json", ".txt", ".aap", ".csv", ".xlsx", ".dat", ".mps", ".lp")
 
 
-def write(problem: GAP, target: str | os.PathLike[str], bare: str = "folder") -> None:
+def write(problem: Problem, target: str | os.PathLike[str], bare: str = "folder") -> None:
     """`bare` is the layout for a name with no suffix: "folder" or ".txt"."""
     path = Path(target)
     is_folder = path.is_dir() or os.fspath(target).endswith(("/", os.sep))
@@ -24,39 +26,49 @@ def write(problem: GAP, target: str | os.PathLike[str], bare: str = "folder") ->
         raise InputError(
             f"{path}: this layout cannot hold {lost}. Use .json, which holds everything."
         )
-    if kind == "folder":
+    if kind != "folder":
+        check_writable(path)
+    if kind in (".mps", ".lp"):
+        _write_model(problem, path)
+    elif kind == ".json":
+        write_text(path, json_layout.text(problem))
+    elif isinstance(problem, AP3):
+        write_text(path, cubes.text(problem, kind == ".aap"))
+    elif kind == "folder":
         _write_folder(problem, path)
-        return
-    check_writable(path)
-    if kind == ".csv":
+    elif kind == ".csv":
         csv_layout.write(path, layout.long_rows(problem))
     elif kind == ".xlsx":
-        workbook.require_storable(_names(problem), path)
+        workbook.require_storable(all_names(problem), path)
         workbook.write(path, layout.sheets(problem))
-    elif kind in (".mps", ".lp"):
-        _write_model(problem, path)
     else:
-        write_text(path, {".json": json_layout, ".txt": orlib, ".dat": dat}[kind].text(problem))
+        write_text(path, {".txt": orlib, ".dat": dat}[kind].text(problem))
 
 
-def _names(problem: GAP) -> list[str]:
-    return [*(problem.agents or ()), *(problem.tasks or ())]
-
-
-def _lost(problem: GAP, kind: str) -> str:
+def _lost(problem: Problem, kind: str) -> str:
     if kind in (".json", ".mps", ".lp"):
         return ""
-    odd = [n for n in _names(problem) if n != n.strip() or not n.replace("\xa0", " ").isprintable()]
-    features = {"several resources": problem.n_resources > 1}
-    if kind == ".txt":
-        features |= {
-            "names": not all(map(_only_counts, (problem.agents, problem.tasks))),
-            "the sense maximise": problem.maximize,
-            "forbidden pairs": not problem.allowed.all(),
-            "optional tasks": problem.unassigned_cost is not None,
-        }
-    elif odd:
-        features[f"the name {odd[0]!r}"] = True
+    features = {}
+    if kind in (".txt", ".aap"):
+        features["the sense maximise"] = problem.maximize
+        features[
+            f"forbidden {'pairs' if isinstance(problem, GAP) else 'triples'}"
+        ] = not problem.allowed.all()
+    if isinstance(problem, AP3):
+        features["an AP3"] = kind not in (".txt", ".aap")
+    elif kind == ".aap":
+        return "a GAP"
+    else:
+        features["several resources"] = problem.n_resources > 1
+        if kind == ".txt":
+            features["names"] = not all(map(_only_counts, (problem.agents, problem.tasks)))
+            features["optional tasks"] = problem.unassigned_cost is not None
+        elif odd := [
+            n
+            for n in all_names(problem)
+            if n != n.strip() or not n.replace("\xa0", " ").isprintable()
+        ]:
+            features[f"the name {odd[0]!r}"] = True
     return ", ".join(name for name, present in features.items() if present)
 
 
@@ -78,18 +90,18 @@ def _write_folder(problem: GAP, folder: Path) -> None:
         csv_layout.write(path, rows)
 
 
-def _write_model(problem: GAP, path: Path) -> None:
+def _write_model(problem: Problem, path: Path) -> None:
     """The variables go by index, so comments keep the names."""
     from pyomo.opt import ProblemFormat
 
-    from mipgap.models.compact import gap
+    from mipgap.models.three_index import textbook
 
-    model, kind = gap(problem), path.suffix.lower()[1:]
+    model, kind = textbook(problem), path.suffix.lower()[1:]
     for x in model.x.values():
         if x.fixed:  # as a bound it stays in the file, and no row is left empty
             x.unfix()
             x.setub(0)
-    sides = {"agent": problem.agents or (), "task": problem.tasks or ()}
+    sides = {side[:-1]: names or () for side, names in names_of(problem).items()}
     mark = "*" if kind == "mps" else "\\"
     key = (f"{mark} {s} {k}: {json.dumps(n)}\n" for s in sides for k, n in enumerate(sides[s]))
     with replacing(path) as scratch:

@@ -1,18 +1,23 @@
 """Recognise an instance's layout, and read it."""
 
 import logging
+import math
 import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mipgap.files import json_layout, orlib
+from mipgap.errors import InputError
+from mipgap.files import cubes, json_layout, orlib
 from mipgap.files.disk import is_zip, read_text
+from mipgap.files.stream import Stream
 from mipgap.options import count, one_of
-from mipgap.problems.gap import GAP, with_changes
+from mipgap.problems.either import Problem, with_changes
+from mipgap.problems.gap import GAP
+from mipgap.problems.validate import MAX_ENTRIES
 
-FORMATS = ("orlib", "json", "csv", "xlsx", "dat")
+FORMATS = ("orlib", "ap3", "json", "csv", "xlsx", "dat")
 
 
 def read(
@@ -25,7 +30,7 @@ def read(
     map: Mapping[str, str] | None = None,
     decimal: str | None = None,
     rows: str | None = None,
-) -> GAP:
+) -> Problem:
     """Read a problem from a file, a folder, a long data frame, or a dict of named frames.
 
     Args:
@@ -56,8 +61,8 @@ def read(
         text = read_text(path)
         format = format or _recognise(path, text)
 
-    if format == "orlib":
-        problem = orlib.read(path, text, index, decimal)
+    if format in ("orlib", "ap3", "numbers"):
+        problem = _from_numbers(path, text, format, index, decimal)
     else:
         orlib.pick(path if format != "frames" else "The frames", 1, index)
         if format == "json":
@@ -82,7 +87,39 @@ def _recognise(path: Path, text: str) -> str:
         return "dat"
     lines = [line for line in head[:5000].splitlines() if not line.startswith("#")]
     headers = any(sum(map(_has_letter, re.split("[,;\t|]", line))) >= 3 for line in lines)
-    return "csv" if headers else "orlib"
+    return "csv" if headers else "numbers"
+
+
+def _from_numbers(path: Path, text: str, layout: str, index: int | None, decimal: Any) -> Problem:
+    if layout != "orlib" and cubes.is_aap(text):
+        return cubes.read_aap(path, text, index, decimal)
+    stream = Stream(path, text, decimal)
+    if layout == "numbers":
+        layout = _gap_or_ap3(stream)
+    return cubes.read(stream, index) if layout == "ap3" else orlib.read(stream, index)
+
+
+def _gap_or_ap3(stream: Stream) -> str:
+    """The count of the numbers tells. If it fits neither, the first lines choose the message."""
+    lines, head = stream.line_lengths(2), stream.head(4)
+    if lines[:1] in ([], [2]):
+        return "orlib"
+    if (
+        lines == [1, 3]
+        and head[0] == 3
+        and math.prod(head[1:]) > MAX_ENTRIES
+        and len(set(head[1:])) == 1
+    ):
+        return "ap3"  # to be refused at once
+    try:
+        orlib.problem_starts(stream)
+    except InputError:
+        return "ap3" if cubes.fits(stream) or (lines[0] == 1 and lines[1:] != [2]) else "orlib"
+    if cubes.fits(stream):
+        raise InputError(
+            f"{stream.path}: it reads as GAPs and as an AP3. Give --format orlib or --format ap3."
+        )
+    return "orlib"
 
 
 def _from_tables(path: Any, text: str, layout: str, map: Any, decimal: Any, rows: Any) -> GAP:

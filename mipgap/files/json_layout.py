@@ -7,11 +7,21 @@ from typing import Any
 import numpy as np
 
 from mipgap.errors import InputError
+from mipgap.problems.ap3 import AP3
+from mipgap.problems.either import Problem, names_of
 from mipgap.problems.gap import GAP
 from mipgap.result import FORMAT_VERSION
 
-_REQUIRED = ("cost", "weight", "capacity")
-_OPTIONAL = ("maximize", "allowed", "unassigned_cost", "agents", "tasks")
+_KINDS: dict[
+    str, tuple[Any, tuple[str, ...], tuple[str, ...]]
+] = {  # required, then optional fields
+    "gap": (
+        GAP,
+        ("cost", "weight", "capacity"),
+        ("maximize", "allowed", "unassigned_cost", "agents", "tasks"),
+    ),
+    "ap3": (AP3, ("cost",), ("maximize", "allowed")),
+}
 
 
 def parse(path: Path, text: str) -> Any:
@@ -41,39 +51,43 @@ def parse(path: Path, text: str) -> Any:
     return data
 
 
-def read(path: Path, text: str) -> GAP:
+def read(path: Path, text: str) -> Problem:
     data = parse(path, text)
     if not isinstance(data, dict) or "assignment" in data:
-        raise InputError(f"{path}: expected a problem: an object with {', '.join(_REQUIRED)}.")
+        raise InputError(f"{path}: expected a problem: an object with its costs.")
     data.pop("format_version", None)
-    if (kind := data.pop("problem", "gap")) != "gap":
-        raise InputError(f'{path}: "problem" is {kind!r}. Expected "gap".')
-    known = _REQUIRED + _OPTIONAL
+    kind = data.pop("problem", "ap3" if _depth(data.get("cost")) == 3 else "gap")
+    if kind not in list(_KINDS):
+        raise InputError(f'{path}: "problem" is {kind!r}. Expected "gap" or "ap3".')
+    make, required, optional = _KINDS[kind]
+    known = required + optional
     if unknown := [key for key in data if key not in known]:
         raise InputError(f'{path}: unknown field "{unknown[0]}". Expected {", ".join(known)}.')
-    if missing := [key for key in _REQUIRED if key not in data]:
+    if missing := [key for key in required if key not in data]:
         raise InputError(f'{path}: the field "{missing[0]}" is missing.')
     if not isinstance(data.get("maximize", False), bool):
         raise InputError(f'{path}: "maximize" must be true or false, without quotes.')
     try:
-        return GAP(**data)
+        return make(**data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def text(problem: GAP) -> str:
-    left_out = problem.unassigned_cost
+def _depth(value: Any) -> int:
+    return 1 + _depth(value[0]) if isinstance(value, list) and value else 0
+
+
+def text(problem: Problem) -> str:
     fields = {
         "format_version": FORMAT_VERSION,
-        "problem": "gap",
+        "problem": "gap" if isinstance(problem, GAP) else "ap3",
         "maximize": problem.maximize,
-        "agents": problem.agents,
-        "tasks": problem.tasks,
+        **names_of(problem),
         "cost": _lists(np.where(problem.allowed, problem.cost, np.inf)),
-        "weight": _lists(problem.weight),
-        "capacity": _lists(problem.capacity),
-        "unassigned_cost": None if left_out is None else _lists(left_out),
     }
+    for name in ("weight", "capacity", "unassigned_cost"):
+        if (values := getattr(problem, name, None)) is not None:
+            fields[name] = _lists(values)
     return object_text({key: value for key, value in fields.items() if value is not None})
 
 

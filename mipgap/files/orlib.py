@@ -3,8 +3,6 @@
 A multi-problem file starts with the number of problems.
 """
 
-from pathlib import Path
-
 import numpy as np
 
 from mipgap.arrays import Floats
@@ -15,15 +13,9 @@ from mipgap.problems.gap import GAP
 from mipgap.problems.validate import MAX_ENTRIES
 
 
-def read(path: Path, text: str, index: int | None, decimal: str | None) -> GAP:
-    stream = Stream(path, text.replace(",", ".") if decimal == "," and "." not in text else text)
-    head = stream.head(3)
-    # A count stands alone on its line, while m stands beside n.
-    counted = len(text.lstrip()[:200].partition("\n")[0].split()) == 1
-    if not counted:
-        _sizes(stream, np.array(head), 0)
-    numbers = stream.numbers()
-    starts = _problem_starts(stream, numbers, counted)
+def read(stream: Stream, index: int | None) -> GAP:
+    path, starts = stream.path, problem_starts(stream)
+    numbers = stream.numbers
     start = starts[pick(path, len(starts), index)]
     m, n = _sizes(stream, numbers, start)
     cost, weight, capacity = np.split(numbers[start + 2 :][: m * (2 * n + 1)], [m * n, 2 * m * n])
@@ -48,8 +40,12 @@ def pick(path: object, problems: int, index: int | None) -> int:
     return index or 0
 
 
-def _problem_starts(stream: Stream, numbers: Floats, counted: bool) -> list[int]:
+def problem_starts(stream: Stream) -> list[int]:
     """Try the reading that the first line suggests, then the other."""
+    counted = stream.line_lengths(1) == [1]  # a count stands alone, while m stands beside n
+    if not counted:
+        _sizes(stream, np.array(stream.head(3)), 0)
+    numbers = stream.numbers
     try:
         return _walk(stream, numbers, counted)
     except InputError as error:
@@ -60,45 +56,26 @@ def _problem_starts(stream: Stream, numbers: Floats, counted: bool) -> list[int]
 
 
 def _walk(stream: Stream, numbers: Floats, counted: bool) -> list[int]:
-    problems = _whole(stream, numbers, 0, "the number of problems") if counted else 1
+    problems = stream.whole(numbers, 0, "the number of problems") if counted else 1
     starts, at = [], int(counted)
     for k in range(problems):
         m, n = _sizes(stream, numbers, at)
         starts.append(at)
         at += 2 + m * (2 * n + 1)
         what = f"{m} agents and {n} tasks" + (f" (problem {k})" if counted else "")
-        if at > len(numbers):
-            raise stream.error(
-                len(numbers),
-                f"the file is cut off: {what} need {_more(at - len(numbers))}.",
-            )
-    if at < len(numbers):
-        raise stream.error(
-            at, f"the file should end after {what}, but it has {_more(len(numbers) - at)}."
-        )
+        stream.require_up_to(at, what)
+    stream.require_end(at, what)
     return starts
 
 
-def _more(count: int) -> str:
-    return "1 more number" if count == 1 else f"{count:,} more numbers"
-
-
 def _sizes(stream: Stream, numbers: Floats, at: int) -> tuple[int, int]:
-    m = _whole(stream, numbers, at, "the number of agents")
-    n = _whole(stream, numbers, at + 1, "the number of tasks")
+    m = stream.whole(numbers, at, "the number of agents")
+    n = stream.whole(numbers, at + 1, "the number of tasks")
     if m * n > MAX_ENTRIES:
         raise stream.error(
             at, f"{m} agents × {n} tasks is too large. The limit is {MAX_ENTRIES:,} entries."
         )
     return m, n
-
-
-def _whole(stream: Stream, numbers: Floats, at: int, what: str) -> int:
-    if at >= len(numbers):
-        raise stream.error(at, f"the file is cut off before {what}.")
-    if numbers[at] < 1 or not numbers[at].is_integer():
-        raise stream.error(at, f"{what} must be a whole number from 1, not {plain(numbers[at])}.")
-    return int(numbers[at])
 
 
 def text(problem: GAP) -> str:

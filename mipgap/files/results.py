@@ -9,6 +9,7 @@ from mipgap.files import csv_layout, json_layout, workbook
 from mipgap.files.disk import check_writable, write_text
 from mipgap.files.tables.layout import Rows, names
 from mipgap.problems.check import loads, owners, task_costs
+from mipgap.problems.either import Problem, all_names
 from mipgap.problems.gap import GAP, by_resource
 from mipgap.result import Result
 
@@ -16,15 +17,15 @@ SUFFIXES = (".json", ".csv", ".xlsx")
 _SUMMARY = ("status", "stop", "objective", "bound", "gap", "seconds", "method", "solver", "seed")
 
 
-def check_result_path(problem: GAP, path: Path) -> None:
+def check_result_path(problem: Problem, path: Path) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a result's name must end in {', '.join(SUFFIXES)}.")
     if path.suffix.lower() == ".xlsx":
-        workbook.require_storable([*(problem.agents or ()), *(problem.tasks or ())], path)
+        workbook.require_storable(all_names(problem), path)
     check_writable(path)
 
 
-def write_result(problem: GAP, result: Result, path: Path) -> None:
+def write_result(problem: Problem, result: Result, path: Path) -> None:
     """A result without a solution never replaces a file, and has no table."""
     kind = path.suffix.lower()
     if result.assignment is None and (path.exists() or kind != ".json"):
@@ -32,12 +33,12 @@ def write_result(problem: GAP, result: Result, path: Path) -> None:
     elif kind == ".json":
         write_text(path, json_layout.object_text(result.to_dict()))
     elif kind == ".csv":
-        csv_layout.write(path, _assignment(problem, result.assignment))
+        csv_layout.write(path, assignment_table(problem, result.assignment))
     else:
         summary = [[name, getattr(result, name)] for name in (*_SUMMARY, "format_version")]
         sheets = {
-            "Assignment": _assignment(problem, result.assignment),
-            "Loads": _loads(problem, result.assignment),
+            "Assignment": assignment_table(problem, result.assignment),
+            **({"Loads": _loads(problem, result.assignment)} if isinstance(problem, GAP) else {}),
             "Summary": [["field", "value"], *summary, *map(list, result.variables.items())],
         }
         workbook.write(path, sheets)
@@ -47,7 +48,9 @@ def _per_resource(problem: GAP, name: str) -> list[str]:
     return [name, *(f"{name}_{r}" for r in range(1, problem.n_resources))]
 
 
-def _assignment(problem: GAP, assignment: Any) -> Rows:
+def assignment_table(problem: Problem, assignment: Any) -> Rows:
+    if not isinstance(problem, GAP):
+        return [[*"ijk", "cost"], *([*t, float(problem.cost[tuple(t)])] for t in assignment)]
     owner, (weight, _), (agents, tasks) = (
         owners(problem, assignment),
         by_resource(problem),

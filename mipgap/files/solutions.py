@@ -9,11 +9,12 @@ from mipgap.files import csv_layout, json_layout, workbook
 from mipgap.files.disk import is_zip, read_text
 from mipgap.files.tables.grid import Grid, Unreadable, unshield
 from mipgap.files.tables.numbers import label
-from mipgap.problems.check import is_index, owners
-from mipgap.problems.gap import GAP
+from mipgap.problems.ap3 import AP3
+from mipgap.problems.check import is_index
+from mipgap.problems.either import Problem, check_solution
 
 
-def read_assignment(problem: GAP, path: Path) -> list[Any]:
+def read_assignment(problem: Problem, path: Path) -> list[Any]:
     if is_zip(path):
         return _from_tables(problem, workbook.grids(path), path)
     text = read_text(path)
@@ -22,13 +23,15 @@ def read_assignment(problem: GAP, path: Path) -> list[Any]:
         if not isinstance(saved.get("assignment"), list):
             raise InputError(f'{path}: it holds no solution: "assignment" is not a list.')
         assignment = match_names(problem, saved, path)
-    elif re.search(r"(?i)\bagent\b", text):
+    elif re.search(r"(?i)\b(agent|k)\b", text):
         assignment = _from_tables(problem, [csv_layout.grid(path, text)], path)
     else:
-        words = re.findall(r"[^\s,;\[\]]+", text)
+        words = re.findall(r"[^\s,;\[\]()]+", text)
         assignment = [_list_entry(word, k, path) for k, word in enumerate(words)]
+        if isinstance(problem, AP3):
+            assignment = [assignment[k : k + 3] for k in range(0, len(assignment), 3)]
     try:
-        owners(problem, assignment)
+        check_solution(problem, assignment)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return assignment
@@ -40,14 +43,16 @@ def _list_entry(word: str, position: int, path: Path) -> Any:
     try:
         number = float(word)
     except ValueError:
-        cause = f'"{word[:40]}" is not an agent\'s index or null'
+        cause = f'"{word[:40]}" is not an index or null'
         raise InputError(f"{path}, entry {position + 1}: {cause}.") from None
     return int(number) if number.is_integer() else number
 
 
-def match_names(problem: GAP, result: dict[str, Any], place: object) -> list[Any]:
+def match_names(problem: Problem, result: dict[str, Any], place: object) -> list[Any]:
     """A result's assignment. Names outrank positions, so it fits a problem that was sorted."""
     assignment, agents, tasks = result["assignment"], result.get("agents"), result.get("tasks")
+    if isinstance(problem, AP3):
+        return assignment
 
     def positions(saved: Any, own: tuple[str, ...] | None, kind: str) -> list[int] | None:
         if not isinstance(saved, list) or own is None:
@@ -65,7 +70,14 @@ def match_names(problem: GAP, result: dict[str, Any], place: object) -> list[Any
     return assignment
 
 
-def _from_tables(problem: GAP, grids: list[Grid], path: Path) -> list[int | None]:
+def _from_tables(problem: Problem, grids: list[Grid], path: Path) -> list[Any]:
+    if isinstance(problem, AP3):
+        triples, indices = [], tuple(map(str, range(problem.n)))
+        for grid, row, columns, triple in _rows(grids, dict.fromkeys("ijk", indices), path):
+            if None in triple:
+                raise grid.error(row, columns[triple.index(None)], "the index is empty.")
+            triples.append(triple)
+        return triples
     sides = {
         "task": problem.tasks or tuple(map(str, range(problem.n_tasks))),
         "agent": problem.agents or tuple(map(str, range(problem.n_agents))),

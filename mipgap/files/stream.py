@@ -1,6 +1,7 @@
 """A text file of numbers, in which line breaks mean nothing."""
 
 import re
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from mipgap.arrays import Floats
 from mipgap.errors import InputError
-from mipgap.problems.decimals import EXACT_LIMIT, loses_digits
+from mipgap.problems.decimals import EXACT_LIMIT, loses_digits, plain
 
 _WORD = re.compile(r"\S+")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -17,7 +18,8 @@ _CHUNK = 1 << 22  # characters split at a time, which keeps the list of words sm
 
 
 class Stream:
-    def __init__(self, path: Path, text: str) -> None:
+    def __init__(self, path: Path, text: str, decimal: str | None = None) -> None:
+        text = text.replace(",", ".") if decimal == "," and "." not in text else text
         self.path = path
         self._text = _COMMENT.sub("", text) if "#" in text else text
 
@@ -26,6 +28,12 @@ class Stream:
         words = [word[0] for word in islice(_WORD.finditer(self._text), count)]
         return self._parse(words, 0).tolist()
 
+    def line_lengths(self, count: int) -> list[int]:
+        """How many numbers each of the first lines has."""
+        lines = (line.split() for line in self._text[:2000].splitlines())
+        return [len(words) for words in lines if words][:count]
+
+    @cached_property
     def numbers(self) -> Floats:
         text, parts, done, at = self._text, [np.empty(0)], 0, 0
         while at < len(text):
@@ -34,6 +42,21 @@ class Stream:
             parts.append(self._parse(text[at:end].split(), done))
             done, at = done + len(parts[-1]), end
         return np.concatenate(parts)
+
+    def whole(self, numbers: Floats, at: int, what: str) -> int:
+        if at >= len(numbers):
+            raise self.error(at, f"the file is cut off before {what}.")
+        if numbers[at] < 1 or not numbers[at].is_integer():
+            raise self.error(at, f"{what} must be a whole number from 1, not {plain(numbers[at])}.")
+        return int(numbers[at])
+
+    def require_up_to(self, end: int, what: str) -> None:
+        if (short := end - len(self.numbers)) > 0:
+            raise self.error(end, f"the file is cut off: {what} need {_more(short)}.")
+
+    def require_end(self, end: int, what: str) -> None:
+        if (extra := len(self.numbers) - end) > 0:
+            raise self.error(end, f"the file should end after {what}, but it has {_more(extra)}.")
 
     def error(self, position: int, cause: str) -> InputError:
         """An error at the number with this position, or at the end if there is none."""
@@ -61,3 +84,7 @@ class Stream:
             if word.lstrip("+-").isdigit() and loses_digits(int(word)):
                 raise self.error(offset + k, f"{word} has too many digits. Use a larger unit.")
         return numbers
+
+
+def _more(count: int) -> str:
+    return "1 more number" if count == 1 else f"{count:,} more numbers"

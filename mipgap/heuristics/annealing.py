@@ -30,7 +30,7 @@ class Options:
 
 
 def annealing(form: GapForm, run: Run, options: Options) -> None:
-    if not form.has_homeless_task:
+    if not form.plainly_infeasible:
         anneal(form, new_walk(form, run, options.near), run, options, run.remaining)
 
 

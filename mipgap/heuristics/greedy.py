@@ -17,12 +17,12 @@ NEAR = 5
 
 
 def greedy(form: GapForm, run: Run, rate: Floats | None = None) -> None:
-    if form.has_homeless_task:
+    if form.plainly_infeasible:
         return
     rate = capacity_rates(form, run) if rate is None else rate
     priced, board = priced_costs(form, rate), new_board(form)
     owner = construct(board, priced.T.copy())
-    if run.best is not None and form.cost[owner, np.arange(len(owner))].sum() >= run.value:
+    if run.best is not None and form.total(owner) >= run.value:
         owner = run.best.choice
     place(board, owner)
     board.penalty[:] = fair_penalties(form, rate)

@@ -44,7 +44,7 @@ def steps_per_batch(walk: Walk) -> int:
 
 def tabu(form: GapForm, run: Run, options: Options) -> None:
     """An iteration is one move. Without a limit, it ends after `patience` that bring nothing."""
-    if form.has_homeless_task:
+    if form.plainly_infeasible:
         return
     walk = new_walk(form, run, options.near)
     descend(walk.board, walk.near, run)

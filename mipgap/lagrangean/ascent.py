@@ -1,53 +1,35 @@
-"""Climb from rough prices to near the Dantzig-Wolfe bound, re-aiming the volume algorithm."""
+"""Climb from rough prices to near the Dantzig-Wolfe bound."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from mipgap.arrays import Ints
 from mipgap.lagrangean.pairs import Pairs, agents_of, subset
+from mipgap.lagrangean.stages import Core, Relaxation, stages
 from mipgap.lagrangean.volume import Dual, climb
 
-BATCH = 30_000_000  # effort between looks at the clock
 CORE = 4  # pairs per task that the steps look at, to begin with
 
 
 def ascend(
     pairs: Pairs, dual: Dual, reach: float, finest: float, rounds: int, enough: float
 ) -> Iterator[tuple[float, bool]]:
-    """Yield now and then a bound that `dual.price` gives, and whether `pairs.taken` is a solution.
+    """The `stages` on `dual.price`. Where one says so, `pairs.taken` is a solution."""
+    agent = agents_of(pairs)
 
-    A stage of `rounds` steps aims `reach` above the bound. The reach doubles when it is met and
-    shrinks when it is not, down to `finest`. It all ends early once the bound passes `enough`.
-    On a large problem the steps see only a core of promising pairs, so each stage's prices are
-    then tried on all pairs.
-    """
-    bound, _, solved = climb(pairs, dual, -np.inf, 0.0, 0.0, 1)
-    yield bound, solved
-    size, agent = CORE * len(pairs.open), agents_of(pairs)
-    while reach >= finest and bound <= enough and not solved:
+    def evaluate() -> tuple[float, bool]:
+        bound, _, solved = climb(pairs, dual, -np.inf, 0.0, 0.0, 1)
+        return bound, solved
+
+    def narrow(size: int) -> Core:
         whole = len(pairs.task) <= 2 * size
         core = pairs if whole else subset(pairs, agent, _promising(pairs, agent, dual, size))
-        aim, pace, before = bound + reach, 0.5, dual.price.copy()
-        batch = max(20, BATCH // (30 * len(core.task)))
-        for left in range(rounds, 0, -batch):
-            goal = min(aim, enough)
-            reached, pace, solved = climb(core, dual, goal, aim + reach / 8, pace, min(batch, left))
-            if solved or reached > goal or left <= batch:
-                break
-            yield (reached if whole else -np.inf), False
-        promised = reached
-        if not whole:
-            reached, _, solved = climb(pairs, dual, -np.inf, 0.0, 0.0, 1)
-        if promised - reached > 0.3 * max(promised - bound, 0) + finest / 4:
-            size *= 2
-        else:
-            reach = reach * 2 if promised > aim else reach / 4
-        if reached >= bound or solved:
-            bound = reached
-        else:
-            dual.price[:] = before
-        yield bound, solved
+        return Core(partial(climb, core, dual), 30 * len(core.task) + 1, whole)
+
+    relaxation = Relaxation(dual.price, evaluate, narrow, CORE * len(pairs.open))
+    return stages(relaxation, reach, finest, rounds, enough)
 
 
 def _promising(pairs: Pairs, agent: Ints, dual: Dual, size: int) -> Ints:

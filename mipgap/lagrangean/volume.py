@@ -1,4 +1,4 @@
-"""The volume algorithm (Barahona and Anbil, 2000) on the task prices."""
+"""The volume algorithm on the task prices."""
 
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from mipgap.arrays import Floats, Ints
 from mipgap.jit import kernel, part
 from mipgap.lagrangean.knapsack import NOTHING, Knapsack, pack
 from mipgap.lagrangean.pairs import Pairs
+from mipgap.lagrangean.steps import advance, begin, memory_of
 
 
 class Dual(NamedTuple):
@@ -78,40 +79,19 @@ def climb(
     open task exactly once. Then `pairs.taken` is a solution. If all the rounds are used, the
     knapsacks are left solved at the best prices, so 0 rounds just solves them.
     """
-    price, trial, missing, direction = dual.price, dual.trial, dual.missing, dual.direction
-    for j in range(len(price)):
-        trial[j], direction[j] = price[j], 0.0
-    # A long climb averages over more steps, and is slower to give up on its pace.
-    best, failures, memory = NOTHING, 0, max(10, rounds // 5)
+    begin(dual)
+    best, fails, memory = NOTHING, 0, memory_of(rounds)
     for turn in range(rounds + 1):
-        bound = relax(pairs, dual, trial if turn < rounds else price)
+        bound = relax(pairs, dual, dual.trial if turn < rounds else dual.price)
         if turn == rounds:
             return bound, pace, False
         blend = 1 / min(turn + 1, memory)
-        wrong = agreement = length = 0.0
-        for j in range(len(price)):
-            wrong += abs(missing[j])
-            agreement += missing[j] * direction[j]
-            direction[j] += blend * (missing[j] - direction[j]) + 1e-30  # keeps denormals out
-            length += direction[j] ** 2
         for i in range(len(pairs.room)):
             live = slice(pairs.start[i], pairs.end[i])
             share, taken = pairs.share[live], pairs.taken[live]
             for k in range(len(share)):
                 share[k] += blend * (taken[k] - share[k]) + 1e-30
-        if bound > best:
-            best, failures = bound, 0
-            for j in range(len(price)):
-                price[j] = trial[j]
-            if agreement >= 0:
-                pace = min(2.0, pace * 1.1)
-        else:
-            failures += 1
-            if failures == memory // 3:
-                pace, failures = pace * 0.66, 0
-        if wrong == 0 or best > enough:
-            return best, pace, wrong == 0
-        step = pace * (aim - best) / max(length, 1e-3)
-        for j in range(len(price)):
-            trial[j] = price[j] + step * direction[j]
+        best, pace, fails, solved = advance(dual, bound, best, aim, pace, fails, turn, memory)
+        if solved or best > enough:
+            return best, pace, solved
     return best, pace, False

@@ -2,23 +2,36 @@
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from mipgap.local_branching.cores import Guide, search_cores
 from mipgap.local_branching.cuts import Neighbourhoods
 from mipgap.local_branching.loop import OUTCOMES, Options, branch
-from mipgap.mip.program import Program
+from mipgap.mip.program import Program, pyomo_program
 from mipgap.mip.search import MipSearch
 from mipgap.mip.whole import solve_whole
+from mipgap.problems.either import Form
 from mipgap.run import Run
 from mipgap.solvers.protocol import Limits
 
 REPAIR_RADII = 3
 
 
+def on_form(form: Form, new_guide: Callable[[], Guide], run: Run, options: Options) -> None:
+    if form.plainly_infeasible:
+        run.exhausted()
+        return
+    guide = new_guide()
+    run.raise_bound(max(guide.bound, 0))
+    if not run.should_stop():
+        local_branching(pyomo_program(form), guide, run, options)
+
+
 def local_branching(
     program: Program, guide: Guide, run: Run, options: Options, loop: bool = True
 ) -> None:
+    run.raise_bound(max(guide.bound, 0) + program.floor)
     run.stats.update(dict.fromkeys(OUTCOMES, 0), weak_diversifications=0, strong_diversifications=0)
     if run.should_stop():
         return

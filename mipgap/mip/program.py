@@ -7,9 +7,10 @@ import numpy as np
 
 from mipgap.arrays import Floats, Ints, Mask
 from mipgap.problems import check
+from mipgap.problems.ap3 import AP3
 from mipgap.problems.decimals import exact, exact_sum
-from mipgap.problems.form import GapForm
-from mipgap.problems.gap import by_resource
+from mipgap.problems.either import Form
+from mipgap.problems.gap import GAP, by_resource
 from mipgap.problems.weights import whole_resource
 from mipgap.run import Solution
 from mipgap.solvers.protocol import Matrix
@@ -29,7 +30,7 @@ class Cut(NamedTuple):
 class Program:
     """The objective plus `offset` is the form's value. The rows admit all its solutions."""
 
-    form: GapForm
+    form: Form
     matrix: Matrix
     column_of: Ints  # options × items, or −1
     offset: float = 0.0
@@ -66,12 +67,14 @@ class Program:
 
     def cuts(self, values: Floats) -> list[Cut]:
         """Cuts that remove this answer. Apart from it, they remove only overloads."""
-        owner = self.choice(values)
-        covers = [self._cover(owner, *place) for place in check.overloads(self.form.problem, owner)]
+        owner, problem = self.choice(values), self.form.problem
+        covers = []
+        if isinstance(problem, GAP):
+            covers = [self._cover(problem, owner, *at) for at in check.overloads(problem, owner)]
         return covers or [Cut(self.columns(owner), len(owner) - 1)]
 
-    def _cover(self, owner: Ints, resource: int, agent: int) -> Cut:
-        weights, capacities = by_resource(self.form.problem)
+    def _cover(self, problem: GAP, owner: Ints, resource: int, agent: int) -> Cut:
+        weights, capacities = by_resource(problem)
         weight, capacity = weights[resource, agent], exact(capacities[resource, agent])
         tasks = np.flatnonzero(owner == agent)
         tasks = tasks[np.argsort(weight[tasks])]
@@ -88,12 +91,12 @@ class Program:
         return Cut(self.column_of[agent, np.append(tasks, others[low:])], len(tasks) - 1)
 
 
-def pyomo_program(form: GapForm) -> Program:
+def pyomo_program(form: Form) -> Program:
     """The Pyomo model, with the form's costs. These are the user's, shifted and rescaled."""
-    from mipgap.models.compact import gap
     from mipgap.models.compiled import assignment_columns, compile_model
+    from mipgap.models.three_index import textbook
 
-    model = gap(form.problem)
+    model = textbook(form.problem)
     compiled = compile_model(model)
     matrix, column_of = compiled.matrix, assignment_columns(model, compiled)
     exists = column_of >= 0
@@ -102,9 +105,11 @@ def pyomo_program(form: GapForm) -> Program:
     return Program(form, tame_knapsacks(matrix), column_of)
 
 
-def pair_program(form: GapForm, keep: Mask) -> Program:
-    """The same model on some of the pairs, straight from the arrays, which is far quicker."""
+def core_program(form: Form, keep: Mask) -> Program:
+    """The same model on some of the options, straight from the arrays, which is far quicker."""
     column_of = np.where(keep, np.cumsum(keep).reshape(keep.shape) - 1, -1)
+    if isinstance(form.problem, AP3):
+        return Program(form, triple_matrix(form.cost, keep), column_of)
     matrix = pair_matrix(form.cost, *by_resource(form.problem), keep)
     return Program(form, tame_knapsacks(matrix), column_of)
 
@@ -125,6 +130,23 @@ def pair_matrix(cost: Floats, weight: Floats, capacity: Floats, keep: Mask) -> M
         coefficient=np.r_[np.ones(count), weight[:, agent[limited], task[limited]].ravel()],
         row_lower=np.r_[np.ones(n), np.full(resources * m, -np.inf)],
         row_upper=np.r_[np.ones(n), capacity.ravel()],
+    )
+
+
+def triple_matrix(cost: Floats, keep: Mask) -> Matrix:
+    """A row per first index, then per second and per third."""
+    (option, first), n = np.nonzero(keep), cost.shape[1]
+    rows, ones = np.r_[first, n + option // n, 2 * n + option % n], np.ones(len(first))
+    return Matrix(
+        cost=cost[keep],
+        lower=0 * ones,
+        upper=ones,
+        integer=ones > 0,
+        row_start=np.cumsum(np.r_[0, np.bincount(rows, minlength=3 * n)]),
+        column=np.argsort(rows, kind="stable") % len(first),
+        coefficient=np.ones(len(rows)),
+        row_lower=np.ones(3 * n),
+        row_upper=np.ones(3 * n),
     )
 
 

@@ -15,7 +15,7 @@ from mipgap.mip.program import Cut, Program, tame_knapsacks
 from mipgap.models.compiled import Compiled, assignment_columns, assignment_variables
 from mipgap.models.extension import compile_user_model
 from mipgap.problems.decimals import exact, exact_sum
-from mipgap.problems.form import GapForm
+from mipgap.problems.either import Form
 from mipgap.problems.scale import reduce_costs
 from mipgap.run import Solution
 
@@ -110,7 +110,7 @@ class UserProgram(Program):
         return {variable.name: float(value) for variable, value in found if value}
 
 
-def user_program(form: GapForm, model: Any) -> UserProgram | None:
+def user_program(form: Form, model: Any) -> UserProgram | None:
     """None if the model is infeasible at a glance."""
     compiled = compile_user_model(model)
     if compiled is None:
@@ -153,8 +153,8 @@ def user_program(form: GapForm, model: Any) -> UserProgram | None:
 
 
 def _under_objective(
-    form: GapForm, model: Any, compiled: Compiled, column_of: Ints, costed: Ints
-) -> GapForm:
+    form: Form, model: Any, compiled: Compiled, column_of: Ints, costed: Ints
+) -> Form:
     """Each other variable joins as an item that costs 0 or its cost, so that all share one unit."""
     own, (m, n) = compiled.matrix, column_of.shape
     table = np.full((max(m, 2), n + len(costed)), np.inf)
@@ -171,7 +171,7 @@ def _under_objective(
     return replace(form, cost=reduced[:m, :n].copy(), scale=scale)
 
 
-def form_costs(compiled: Compiled, column_of: Ints, form: GapForm) -> Floats:
+def form_costs(compiled: Compiled, column_of: Ints, form: Form) -> Floats:
     cost = compiled.matrix.cost * float(1 / Fraction(form.scale.unit))
     cost = np.rint(cost) if form.scale.whole else cost
     cost[column_of[column_of >= 0]] = np.where(form.usable, form.cost, 0)[column_of >= 0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from mipgap.mip.program import Program, pyomo_program
 from mipgap.mip.search import MipSearch
-from mipgap.problems.form import GapForm
+from mipgap.problems.either import Form
 from mipgap.run import Run
 from mipgap.solvers.protocol import Ending, Limits, Matrix
 
@@ -16,8 +16,8 @@ PENALTY = 1e6  # a cost this many regrets high is a penalty, meant to keep the p
 MOST_ZOOMS = 4
 
 
-def mip(form: GapForm, run: Run) -> None:
-    if form.has_homeless_task:
+def mip(form: Form, run: Run) -> None:
+    if form.plainly_infeasible:
         run.exhausted()
     else:
         solve_whole(pyomo_program(form), run)

@@ -2,5 +2,6 @@
 
 from mipgap.models.compact import gap
 from mipgap.models.partitioning import master
+from mipgap.models.three_index import ap3
 
-__all__ = ["gap", "master"]
+__all__ = ["ap3", "gap", "master"]

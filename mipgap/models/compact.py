@@ -36,12 +36,13 @@ def gap(problem: GAP) -> Any:
         rule=lambda _, r, i: dot(weight[r, i], x[i]) <= float(capacity[r, i]),
     )
     add_objective(model, problem, problem.cost.ravel(), x.ravel())
-    # What `solve` needs to see that an extended model still states this problem.
+    return sealed(model, problem, "assign", "capacity")
+
+
+def sealed(model: Any, problem: object, *rules: str) -> Any:
+    """Note what `solve` needs to see that an extended model still states this problem."""
     model._problem = problem
-    model._rules = {
-        name: [row.expr for row in model.component(name).values()]
-        for name in ("assign", "capacity")
-    }
+    model._rules = {name: [row.expr for row in model.component(name).values()] for name in rules}
     return model
 
 

@@ -45,11 +45,13 @@ def compile_model(model: Any) -> Compiled:
 
 
 def assignment_variables(model: Any) -> list[Any]:
-    return [*model.x.values(), *model.unassigned.values()]
+    return [*model.x.values(), *(() if model.x.dim() == 3 else model.unassigned.values())]
 
 
 def assignment_columns(model: Any, compiled: Compiled) -> Ints:
-    """Agents × tasks, and a last row for "unassigned" if tasks are optional: each one's column."""
+    """Each variable's column, laid out as the form's costs are."""
+    if model.x.dim() == 3:
+        return compiled.columns(model.x.values()).reshape(len(model.indices), -1).T
     n = len(model.tasks)
     columns = compiled.columns(model.x.values()).reshape(-1, n)
     if len(model.unassigned) == 0:

@@ -15,12 +15,12 @@ from pyomo.common.errors import InfeasibleConstraintException
 
 from mipgap.errors import InputError
 from mipgap.files.disk import read_text
-from mipgap.models.compact import gap
 from mipgap.models.compiled import Compiled, assignment_variables, compile_model
-from mipgap.problems.gap import GAP
+from mipgap.models.three_index import textbook
+from mipgap.problems.either import Problem
 
 
-def user_model(problem: GAP, given: Any) -> Any:
+def user_model(problem: Problem, given: Any) -> Any:
     model = _extended(problem, Path(given)) if isinstance(given, str | os.PathLike) else given
     if getattr(model, "_problem", None) != problem:
         raise InputError("The model must be one that mipgap.models built for this same problem.")
@@ -69,8 +69,8 @@ def compile_user_model(model: Any) -> Compiled | None:
     return compiled
 
 
-def _extended(problem: GAP, path: Path) -> Any:
-    source, module, model = read_text(path), ModuleType("mipgap_user_model"), gap(problem)
+def _extended(problem: Problem, path: Path) -> Any:
+    source, module, model = read_text(path), ModuleType("mipgap_user_model"), textbook(problem)
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses look their module up
     sys.path.insert(0, str(path.parent))

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints, Mask
+from mipgap.arrays import Floats, Ints
 from mipgap.problems import check
 from mipgap.problems.gap import GAP, by_resource, optional_tasks
-from mipgap.problems.scale import Scale, reduce_costs, typical_regret
+from mipgap.problems.scale import CostTable, reduce_costs
 from mipgap.problems.weights import whole_resource
 
 
 @dataclass(frozen=True, eq=False)
-class GapForm:
+class GapForm(CostTable):
     """Optional tasks go to one extra agent, on which they weigh nothing.
 
     Full-precision weights may be rounded down. Then every bound holds for the user's
@@ -22,26 +22,11 @@ class GapForm:
     """
 
     problem: GAP
-    cost: Floats  # agents × tasks, from 0; infinite if the pair is forbidden or can never fit
     weight: Ints  # resources × agents × tasks
     capacity: Ints  # resources × agents
-    scale: Scale
-
-    @cached_property
-    def usable(self) -> Mask:
-        return np.isfinite(self.cost)
-
-    @cached_property
-    def ceiling(self) -> float:
-        """No solution costs more."""
-        return float(self.cost.max(axis=0, where=self.usable, initial=0).sum()) * (1 + 1e-9)
-
-    @cached_property
-    def regret(self) -> float:
-        return typical_regret(self.cost)
 
     @property
-    def has_homeless_task(self) -> bool:
+    def plainly_infeasible(self) -> bool:
         return not self.usable.any(axis=0).all()
 
     @cached_property
@@ -57,13 +42,16 @@ class GapForm:
         """None unless the solution is feasible in the user's own numbers."""
         if check.misplaced(self.problem, owner) or check.overloads(self.problem, owner):
             return None
-        return float(self.cost[owner, np.arange(len(owner))].sum())
+        return self.total(owner)
 
     def objective(self, owner: Ints) -> float:
         return check.objective(self.problem, owner)
 
     def assignment(self, owner: Ints) -> list[Any]:
         return [agent if agent < self.problem.n_agents else None for agent in owner.tolist()]
+
+    def choice(self, assignment: Any) -> Ints:
+        return check.owners(self.problem, assignment)
 
 
 def gap_form(problem: GAP, *, divisible: bool = False) -> GapForm:
@@ -82,4 +70,4 @@ def gap_form(problem: GAP, *, divisible: bool = False) -> GapForm:
         left_out = problem.unassigned_cost * (-1 if problem.maximize else 1)
         cost, usable = np.vstack([cost, left_out]), np.vstack([usable, optional_tasks(problem)])
     reduced, scale = reduce_costs(cost, usable, problem.maximize)
-    return GapForm(problem, reduced, whole_weight, whole_capacity, scale)
+    return GapForm(reduced, scale, problem, whole_weight, whole_capacity)

@@ -69,9 +69,7 @@ class GAP:
         return len(self.weight) if self.weight.ndim == 3 else 1
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, GAP):
-            return NotImplemented
-        return all(np.array_equal(value, getattr(other, key)) for key, value in vars(self).items())
+        return validate.same_fields(self, other) if isinstance(other, GAP) else NotImplemented
 
     def __repr__(self) -> str:
         resources = f", {self.n_resources} resources" if self.n_resources > 1 else ""
@@ -182,10 +180,6 @@ def optional_tasks(problem: GAP) -> Mask:
     if problem.unassigned_cost is None:
         return np.zeros(problem.n_tasks, bool)
     return np.isfinite(problem.unassigned_cost)
-
-
-def with_changes(problem: GAP, **changes: Any) -> GAP:
-    return GAP(**{**vars(problem), **changes})
 
 
 def agent_label(problem: GAP, agent: int) -> str:

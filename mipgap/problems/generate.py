@@ -5,23 +5,40 @@ from collections.abc import Sequence
 import numpy as np
 
 from mipgap.errors import InputError
+from mipgap.options import one_of
+from mipgap.problems.ap3 import AP3, require_cube
 from mipgap.problems.gap import GAP
 from mipgap.problems.validate import require_size
 
 GAP_FAMILIES = ("a", "b", "c", "d", "e")
+AP3_FAMILIES = ("uniform", "triangle", "product")
 
 
-def generate(family: str, sizes: Sequence[int], seed: int = 0) -> GAP:
-    family = family.lower()
-    if family not in GAP_FAMILIES:
-        raise InputError(f'Unknown family "{family}". Choose from {", ".join(GAP_FAMILIES)}.')
+def generate(family: str, sizes: Sequence[int], seed: int = 0) -> GAP | AP3:
+    family = one_of("family", family.lower(), GAP_FAMILIES + AP3_FAMILIES)
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
+    if family in AP3_FAMILIES:
+        if len(sizes) not in (1, 3) or min(sizes) < 1:
+            raise InputError(f'Family "{family}" takes one size of 1 or more.')
+        require_cube(tuple(sizes) * (3 // len(sizes)))
+        return _ap3(family, sizes[0], np.random.default_rng(seed))
     if len(sizes) != 2 or min(sizes) < 1:
         raise InputError(f'Family "{family}" takes two sizes of 1 or more: agents and tasks.')
     m, n = sizes
     require_size(m * n, f"{m} agents × {n} tasks")
     return _gap(family, m, n, np.random.default_rng(seed))
+
+
+def _ap3(family: str, n: int, random: np.random.Generator) -> AP3:
+    """After Balas and Saltzman; Crama and Spieksma; and Burkard, Rudolf and Woeginger."""
+    if family == "uniform":
+        return AP3(random.integers(0, 100, (n, n, n), endpoint=True))
+    if family == "product":
+        a, b, c = np.ix_(*random.integers(1, 10, (3, n), endpoint=True))
+        return AP3(a * b * c)
+    a, b, c = np.ix_(*(80 * random.random((3, n)) + 80j * random.random((3, n))))
+    return AP3(np.rint(abs(a - b)) + np.rint(abs(b - c)) + np.rint(abs(a - c)))
 
 
 def _gap(family: str, m: int, n: int, random: np.random.Generator) -> GAP:

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from mipgap.arrays import Floats, Mask
+from mipgap.arrays import Floats, Ints, Mask
 from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact_sum
 
 TOLERANCE = 1e-9  # relative; for costs that no unit makes whole
@@ -42,6 +43,30 @@ class Scale:
         return float(math.ceil(bound)) if self.whole and math.isfinite(bound) else bound
 
 
+@dataclass(frozen=True, eq=False)
+class CostTable:
+    """A minimisation in which each item takes one option: for a GAP, each task an agent."""
+
+    cost: Floats  # options × items, from 0; infinite if the option is forbidden or can never fit
+    scale: Scale
+
+    @cached_property
+    def usable(self) -> Mask:
+        return np.isfinite(self.cost)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """No solution costs more."""
+        return float(self.cost.max(axis=0, where=self.usable, initial=0).sum()) * (1 + 1e-9)
+
+    @cached_property
+    def regret(self) -> float:
+        return typical_regret(self.cost)
+
+    def total(self, choice: Ints) -> float:
+        return float(self.cost[choice, np.arange(len(choice))].sum())
+
+
 def reduce_costs(cost: Floats, usable: Mask, maximize: bool) -> tuple[Floats, Scale]:
     """Options × items costs as a minimisation in which each item's cheapest option costs 0.
 
@@ -49,7 +74,7 @@ def reduce_costs(cost: Floats, usable: Mask, maximize: bool) -> tuple[Floats, Sc
     smallest possible whole numbers if decimals can write them. Unusable options cost infinity.
     """
     sign = -1 if maximize else 1
-    places = decimal_places(cost[usable], noise=1e-15)
+    places = decimal_places(cost.ravel("K") if usable.all() else cost[usable], noise=1e-15)
     reduced = np.where(usable, cost * sign, np.inf)
     unit = Fraction(1, 10 ** (places or 0))
     if places is not None:
@@ -62,7 +87,7 @@ def reduce_costs(cost: Floats, usable: Mask, maximize: bool) -> tuple[Floats, Sc
         divisor = 2.0 ** round(math.log2(typical_regret(reduced) / 128))
         divisor = max(divisor, 2.0 ** round(math.log2(reduced[usable].max() + 1e-200) - 340))
     else:
-        left = reduced[usable]
+        left = reduced.ravel("K") if usable.all() else reduced[usable]
         divisor = common_divisor(left) if left.size and left.max() < EXACT_LIMIT else 1
     reduced /= divisor
     offset = unit * exact_sum(cheapest)

@@ -91,3 +91,7 @@ def shape_text(shape: tuple[int, ...]) -> str:
     if len(shape) == 1:
         return f"a list of {shape[0]}"
     return " × ".join(map(str, shape)) or "one number"
+
+
+def same_fields(one: object, other: object) -> bool:
+    return all(np.array_equal(value, getattr(other, key)) for key, value in vars(one).items())

@@ -88,3 +88,11 @@ def test_bound(cli):
     Path("p").write_text("1 2\n1 1\n2 2\n3\n")
     done = cli("bound p --json")
     assert (done.status, json.loads(done.out)["bound"]) == (1, None)
+
+
+def test_an_ap3_from_generate_to_check(cli):
+    assert cli("generate triangle 6 --seed 1 --output p.aap").status == 0
+    assert cli("convert p.aap p.json").status == cli("convert p.aap p.lp").status == 0
+    assert "optimal" in cli("solve p.json --output r.csv").out
+    assert cli("check p.aap r.csv").status == cli("bound p.aap").status == 0
+    assert "does not apply" in cli("solve p.aap --method tabu").err

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -70,7 +72,9 @@ def test_mid_sized_equals_highs(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_reduced_mip_alone_proves_the_optimum(seed):
     problem = correlated(seed, 6, 16)
-    assert_solved(problem, alone(reduced_mips, problem), mipgap.solve(problem).objective)
+    assert_solved(
+        problem, alone(partial(reduced_mips, per_item=3), problem), mipgap.solve(problem).objective
+    )
 
 
 def test_resolving_agents_improves_on_greedy():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import mipgap
 from mipgap import GAP, InputError
 from mipgap.files.convert import write
-from mipgap.problems.gap import with_changes
+from mipgap.problems.either import with_changes
 from mipgap.problems.generate import generate
 from tests.oracles import brute_force, small_gaps
 

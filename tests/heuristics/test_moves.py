@@ -53,7 +53,7 @@ def recomputed(form, board):
 @given(small_gaps(costs=("signed", "floats"), weights=("zeros", "whole", "tenths")))
 def test_incremental_costs_and_loads_equal_the_recomputed_ones(problem):
     form, random = gap_form(problem), np.random.default_rng(0)
-    assume(not form.has_homeless_task)
+    assume(not form.plainly_infeasible)
     board, (m, n) = new_board(form), form.cost.shape
     board.penalty[:] = random.random(board.penalty.shape)
     place(board, form.cost.argmin(axis=0))

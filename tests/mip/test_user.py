@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import mipgap
 from mipgap import GAP, InputError
-from mipgap.methods import MODEL_METHODS
+from mipgap.methods import GAP_MODEL_METHODS
 from mipgap.problems.generate import generate
 from mipgap.solvers import SOLVERS
 from tests.oracles import feasible_solutions, small_gaps
@@ -74,7 +74,7 @@ def extend(problem, rules, random):
 
 
 @pytest.mark.parametrize("name", SOLVERS)
-@pytest.mark.parametrize("method", MODEL_METHODS)
+@pytest.mark.parametrize("method", GAP_MODEL_METHODS)
 @settings(max_examples=settings.default.max_examples // 2)
 @given(
     small_gaps(costs=("ties", "signed", "cents", "floats"), tasks=6),
@@ -108,7 +108,7 @@ def test_with_cores_it_agrees_with_the_whole_mip(method, rules):
     assert found[0].objective == pytest.approx(found[1].objective)
 
 
-@pytest.mark.parametrize("method", MODEL_METHODS)
+@pytest.mark.parametrize("method", GAP_MODEL_METHODS)
 def test_a_start_that_breaks_a_rule_is_never_reported_and_the_model_stays_clean(method):
     best, model = mipgap.solve(SMALL), mipgap.models.gap(SMALL)
     model.x[best.assignment[0], 0].fix(0)
@@ -150,7 +150,7 @@ def test_a_users_row_is_kept_to_the_last_unit(solver):
         ("pass\ndel extend", "must define extend"),
     ],
 )
-@pytest.mark.parametrize("method", MODEL_METHODS)
+@pytest.mark.parametrize("method", GAP_MODEL_METHODS)
 def test_a_model_that_cannot_be_used_gets_a_message(
     tmp_path, capsys, solver, method, body, message
 ):

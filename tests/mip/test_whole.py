@@ -4,7 +4,7 @@ from hypothesis import given
 
 import mipgap
 from mipgap import GAP
-from mipgap.mip.program import pair_program
+from mipgap.mip.program import core_program
 from mipgap.problems.form import gap_form
 from mipgap.solvers import SOLVERS
 from tests.oracles import assert_solved, brute_force, feasible_solutions, small_gaps
@@ -48,9 +48,9 @@ def test_costs_eighty_orders_of_magnitude_apart(solver):
 def test_a_cover_cut_removes_the_overload_and_no_solution(problem):
     form = gap_form(problem)
     owner = form.cost.argmin(axis=0)
-    if form.has_homeless_task or form.value(owner) is not None:
+    if form.plainly_infeasible or form.value(owner) is not None:
         return
-    program = pair_program(form, form.usable)
+    program = core_program(form, form.usable)
     values = np.zeros(len(program.matrix.cost))
     values[program.columns(owner)] = 1
     for columns, most in program.cuts(values):

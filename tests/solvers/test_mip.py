@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mipgap
-from mipgap.mip.program import pair_program
+from mipgap.mip.program import core_program
 from mipgap.problems.form import gap_form
 from mipgap.problems.generate import generate
 from mipgap.solvers import load_mip
@@ -21,7 +21,7 @@ def deaf(values, bound):
 
 def loaded(solver, family, sizes):
     form = gap_form(generate(family, sizes, 3))
-    program = pair_program(form, form.usable)
+    program = core_program(form, form.usable)
     return program, load_mip(solver, program.matrix)
 
 

@@ -1,0 +1,84 @@
+"""The AP3: python -m benchmarks.ap3 [speed|public|grasp|variants|large]"""
+
+import csv
+import resource
+import sys
+from statistics import geometric_mean, mean
+
+import mipgap
+from benchmarks.common import data, header, ours, plain, row
+from mipgap.ap3.grasp import VARIANTS
+from mipgap.mip.program import triple_matrix
+from mipgap.problems.generate import generate
+
+FAMILIES = (("uniform", 20), ("uniform", 26), ("triangle", 33), ("triangle", 66), ("product", 16))
+
+
+def five(family, n):
+    return [generate(family, (n,), seed) for seed in range(5)]
+
+
+def speed():
+    header("Family", "mipgap, s", "HiGHS, s", "Times faster")
+    ratios = []
+    for family, n in FAMILIES:
+        times = []
+        for problem in five(family, n):
+            seconds, result = ours(problem)
+            cost = problem.cost.reshape(n, -1).T
+            peer, value, proven = plain("highs", triple_matrix(cost, cost >= 0))
+            assert result.status == "optimal"
+            assert not proven or round(value) == result.objective
+            times.append((seconds, peer, peer / seconds))
+        *seconds, ratio = map(geometric_mean, zip(*times, strict=True))
+        ratios.append(ratio)
+        row(f"{family} {n}", *seconds, ratio)
+    print(f"\nGeometric mean: {geometric_mean(ratios):.0f} times faster")
+
+
+def public():
+    with (data() / "ap3_reference.csv").open() as file:
+        minima = {line["file"]: float(line["minimum"]) for line in csv.DictReader(file)}
+    header("Method", "Proven at the reference", "Seconds")
+    for method in ("auto", "mip"):
+        runs = {name: mipgap.solve(mipgap.read(data() / "ap3" / name), method) for name in minima}
+        right = sum((r.status, r.objective) == ("optimal", minima[n]) for n, r in runs.items())
+        row(method, f"{right} of {len(runs)}", sum(r.seconds for r in runs.values()))
+
+
+def grasp(limit=10, search="assignment"):
+    header("Family", "Above the optimum, by seed")
+    for family, n in (("uniform", 12), ("uniform", 16), *FAMILIES):
+        above = []
+        for problem in five(family, n):
+            optimum = mipgap.solve(problem).objective
+            limits = {"time_limit": float(limit), "target": optimum, "set": {"search": search}}
+            above.append(int(mipgap.solve(problem, "grasp", **limits).objective - optimum))
+        row(f"{family} {n}", ", ".join(map(str, above)))
+
+
+def variants(iterations=1000):
+    problems = five("uniform", 20) + five("uniform", 26)
+    optimum = mean(mipgap.solve(problem).objective for problem in problems)
+    header("Variant", "exchange", "Seconds", "assignment", "Seconds")
+    for variant in VARIANTS:
+        cells = []
+        for search in ("exchange", "assignment"):
+            limits = {"iterations": int(iterations), "set": {"variant": variant, "search": search}}
+            runs = [mipgap.solve(problem, "grasp", **limits) for problem in problems]
+            cells += [mean(r.objective for r in runs) - optimum, mean(r.seconds for r in runs)]
+        row(variant, *cells)
+
+
+def large(limit=10):
+    header("n = 200", "Status", "Objective", "Bound", "Seconds", "Peak MB so far")
+    for family in ("uniform", "triangle", "product"):
+        result = mipgap.solve(generate(family, (200,)), time_limit=float(limit))
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        row(family, result.status, result.objective, result.bound, result.seconds, peak)
+
+
+if __name__ == "__main__":
+    part, *arguments = sys.argv[1:] or ["speed"]
+    parts = {"speed": speed, "public": public, "grasp": grasp, "variants": variants, "large": large}
+    parts[part](*arguments)

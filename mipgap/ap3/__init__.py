@@ -1,0 +1,1 @@
+"""The AP3's own bounds, tree and GRASP."""

@@ -1,0 +1,69 @@
+"""`auto` for the AP3: the target search, with a heuristic and a reduced MIP beside it."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mipgap.ap3.chain import eject
+from mipgap.ap3.matching import match
+from mipgap.ap3.root import Root
+from mipgap.ap3.search import Ground, choice_of, new_ground, reassign_descent
+from mipgap.arrays import Floats, Ints
+from mipgap.chance import new_stream
+from mipgap.exact.targets import rising_targets
+from mipgap.exact.turns import Searcher, by_mip, mip_turns, take_turns
+from mipgap.problems.triples import Ap3Form
+from mipgap.run import Run
+
+if TYPE_CHECKING:
+    from mipgap.mip.user import UserProgram
+
+
+def auto(form: Ap3Form, run: Run) -> None:
+    if form.plainly_infeasible:
+        run.exhausted()
+        return
+    run.raise_bound(0)
+    ground, root = new_ground(form), Root(form, run)
+    _complete(ground, root.swept.lines, run)
+    take_turns(
+        run,
+        Searcher(rising_targets(root, run), 0, 1),
+        Searcher(root.refinements(run), 1.5e7, 0.15),
+        Searcher(_noisy_starts(ground, root, run), 3e6, 0.15),
+        Searcher(mip_turns(root, run, 20), 1e9, 0.2),
+    )
+    if not run.should_stop():
+        by_mip(form, run)
+
+
+def with_model(program: "UserProgram", run: Run) -> None:
+    from mipgap.ap3 import branching
+    from mipgap.exact.with_model import start_from_relaxation
+
+    start_from_relaxation(auto, program, run)
+    if not run.should_stop():
+        branching.with_model(program, run, branching.Options(), loop=False)
+
+
+def _complete(ground: Ground, lines: Floats, run: Run, stream: Ints | None = None) -> None:
+    """Match the first and second indices by these costs, then descend."""
+    np.minimum(lines, ground.forbidden, out=ground.matching.cost)
+    match(ground.matching)
+    solution = np.r_[ground.matching.column_of, np.arange(len(lines))]
+    if stream is not None:
+        reassign_descent(ground, solution)
+        eject(ground, stream, solution)
+    if reassign_descent(ground, solution) < run.value:
+        run.offer(choice_of(solution))
+
+
+def _noisy_starts(ground: Ground, root: Root, run: Run) -> Iterator[int]:
+    lines, n = root.swept.lines, len(ground.cube)
+    while True:
+        size = root.form.regret * 10 ** run.random.uniform(-1.5, 0.5)
+        _complete(
+            ground, lines + size * run.random.random(lines.shape), run, new_stream(run.random)
+        )
+        yield 50_000 + 400 * n**2 + n**3
