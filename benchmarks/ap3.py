@@ -7,7 +7,7 @@ from statistics import geometric_mean, mean
 
 import mipgap
 from benchmarks.common import data, header, ours, plain, row
-from mipgap.ap3.grasp import VARIANTS
+from mipgap.ap3.grasp import SEARCHES, VARIANTS
 from mipgap.mip.program import triple_matrix
 from mipgap.problems.generate import generate
 
@@ -46,7 +46,7 @@ def public():
         row(method, f"{right} of {len(runs)}", sum(r.seconds for r in runs.values()))
 
 
-def grasp(limit=10, search="assignment"):
+def grasp(limit=10, search="chain"):
     header("Family", "Above the optimum, by seed")
     for family, n in (("uniform", 12), ("uniform", 16), *FAMILIES):
         above = []
@@ -57,13 +57,13 @@ def grasp(limit=10, search="assignment"):
         row(f"{family} {n}", ", ".join(map(str, above)))
 
 
-def variants(iterations=1000):
+def variants(iterations=300):
     problems = five("uniform", 20) + five("uniform", 26)
     optimum = mean(mipgap.solve(problem).objective for problem in problems)
-    header("Variant", "exchange", "Seconds", "assignment", "Seconds")
+    header("Variant", *(cell for search in SEARCHES for cell in (search, "Seconds")))
     for variant in VARIANTS:
         cells = []
-        for search in ("exchange", "assignment"):
+        for search in SEARCHES:
             limits = {"iterations": int(iterations), "set": {"variant": variant, "search": search}}
             runs = [mipgap.solve(problem, "grasp", **limits) for problem in problems]
             cells += [mean(r.objective for r in runs) - optimum, mean(r.seconds for r in runs)]

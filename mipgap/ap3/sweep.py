@@ -60,6 +60,8 @@ class Sweep:
     def reach_of(self, count: int) -> float:
         """A reach that holds at least `count` triples, and one for each second index."""
         rise = self.swept.lines - self.swept.least[:, None]
+        if count >= 4 * self.form.cost.size:
+            return np.inf
         if count >= rise.size:
             spread = (count / rise.size) ** 2
             return spread * (rise.max(where=rise < np.inf, initial=0) + self.form.regret)
@@ -74,8 +76,9 @@ class Sweep:
 
     def _core(self, size: int) -> Core:
         self.evaluate()
-        triples = self.within(self.reach_of(size))
-        return Core(partial(climb, triples, self.dual), 2 * int(triples.end[-1]), False)
+        reach = self.reach_of(size)
+        triples = self.within(reach)
+        return Core(partial(climb, triples, self.dual), 2 * int(triples.end[-1]), reach == np.inf)
 
 
 @kernel

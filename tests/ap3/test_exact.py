@@ -77,3 +77,13 @@ def test_the_public_instances(data):
     for line in reference(data / "ap3_reference.csv"):
         result = mipgap.solve(mipgap.read(data / "ap3" / line["file"]))
         assert (result.status, result.objective) == ("optimal", float(line["minimum"]))
+
+
+def test_the_ascent_ends_where_rounding_swamps_its_steps():
+    big, no = 1e15, None
+    first, second = (
+        [[80, no, big], [big, no, 65], [no, 68, no]],
+        [[no, 87, no], [57, big, 84], [big, no, big]],
+    )
+    problem = AP3([first, second, [[big] * 3, [big, no, 93], [no, big, no]]])
+    assert 0.99 * big < mipgap.bound(problem, "lagrangean").bound <= big + 125
