@@ -32,6 +32,10 @@ GAP_METHODS = {
     "local-branching": Method("local_branching.gap", "plain"),
     "annealing": Method("heuristics.annealing", "annealing", 1000),
     "tabu": Method("heuristics.tabu", "tabu", 3000),
+    "hybrid-tabu": Method("heuristics.hybrid_tabu", "hybrid_tabu", 2000),
+    "genetic": Method("heuristics.genetic", "genetic", 100_000),
+    "constructive-genetic": Method("heuristics.constructive", "constructive_genetic", 1000),
+    "ejection-chain": Method("heuristics.ejection_chain", "ejection_chain", 2000),
     "greedy": Method("heuristics.greedy", "greedy", 1),
 }
 GAP_MODEL_METHODS = {

@@ -9,9 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from mipgap.chance import below, uniform
-from mipgap.heuristics.descent import descend_feasibly, repair
+from mipgap.heuristics.descent import descend_feasibly
 from mipgap.heuristics.moves import place, rotate, shift, shift_delta, swap, swap_delta
-from mipgap.heuristics.walk import Walk, adapt_penalties, keep_if_best, new_walk, offer_best
+from mipgap.heuristics.walk import (
+    Walk,
+    adapt_penalties,
+    keep_if_best,
+    new_walk,
+    offer_best,
+    offer_repaired,
+)
 from mipgap.jit import kernel
 from mipgap.options import option
 from mipgap.problems.form import GapForm
@@ -31,21 +38,18 @@ class Options:
 
 def annealing(form: GapForm, run: Run, options: Options) -> None:
     if not form.plainly_infeasible:
-        anneal(form, new_walk(form, run, options.near), run, options, run.remaining)
+        anneal(form, new_walk(form, run, options.near), run, options, stretch=run.is_limited)
 
 
-def anneal(form: GapForm, walk: Walk, run: Run, options: Options, seconds: float) -> None:
-    """An iteration is one temperature. The cooling is stretched or squeezed to fit a limit."""
-    began, first = run.clock.seconds, run.iterations
+def anneal(form: GapForm, walk: Walk, run: Run, options: Options, stretch: bool) -> None:
+    """An iteration is one temperature. The cooling is squeezed, or stretched, to fit a limit."""
+    began, first, seconds = run.clock.seconds, run.iterations, run.remaining
     moves = max(1, round(options.sweeps * form.cost.size))
     cold = form.regret / 20
     hot = _start_temperature(walk, run, options, 2 * cold, min(moves, 20_000))
     steps = math.log(cold / hot) / math.log(options.cooling)
-    if run.settings.iterations is not None or seconds < math.inf:
-        steps = run.iterations_left
-    if repair(walk.board, walk.near, run):  # so that a run that is cut short has a solution
-        run.offer(walk.board.owner)
-    walk.board.penalty[:] = np.minimum(walk.board.penalty, 3 * walk.fair)
+    steps = run.iterations_left if stretch else steps
+    offer_repaired(walk, run)
     done, polished = 0.0, math.inf
     while done < 1 and not run.should_stop():
         _metropolis(walk, hot * (cold / hot) ** done, min(moves, BATCH))
@@ -57,8 +61,8 @@ def anneal(form: GapForm, walk: Walk, run: Run, options: Options, seconds: float
         done = max(
             (run.iterations - first) / steps, (run.clock.seconds - began) / max(seconds, 1e-9)
         )
-    if run.best is None and repair(walk.board, walk.near, run):
-        run.offer(walk.board.owner)
+    if run.best is None:
+        offer_repaired(walk, run)
 
 
 def _start_temperature(walk: Walk, run: Run, options: Options, heat: float, moves: int) -> float:

@@ -56,15 +56,39 @@ def place(board: Board, owner: Ints) -> None:
 @inline
 def strain(board: Board, agent: int, gained: int, lost: int) -> float:
     """The change in an agent's penalty if it gains and loses these tasks; −1 stands for none."""
-    i, total = np.uint64(agent), 0.0
-    for r in range(len(board.excess)):
-        old = new = board.excess[r, i]
-        if gained >= 0:
-            new += board.weight[r, np.uint64(gained), i]
-        if lost >= 0:
-            new -= board.weight[r, np.uint64(lost), i]
-        total += board.penalty[r, i] * (max(new, 0) - max(old, 0))
+    total = _strain(board, 0, agent, gained, lost)  # apart, so that one resource needs no loop
+    for r in range(1, len(board.excess)):
+        total += _strain(board, r, agent, gained, lost)
     return total
+
+
+@inline
+def _strain(board: Board, r: int, agent: int, gained: int, lost: int) -> float:
+    i = np.uint64(agent)
+    old = new = board.excess[r, i]
+    if gained >= 0:
+        new += board.weight[r, np.uint64(gained), i]
+    if lost >= 0:
+        new -= board.weight[r, np.uint64(lost), i]
+    return board.penalty[r, i] * (max(new, 0) - max(old, 0))
+
+
+@inline
+def penalised_cost(board: Board) -> float:
+    total = board.value[0]
+    for r in range(len(board.excess)):
+        for i in range(board.excess.shape[1]):
+            total += board.penalty[r, i] * max(board.excess[r, i], 0)
+    return total
+
+
+@inline
+def has_room(board: Board, agent: int, task: int) -> bool:
+    i, j = np.uint64(agent), np.uint64(task)
+    room = board.excess[0, i] + board.weight[0, j, i] <= 0
+    for r in range(1, len(board.excess)):
+        room &= board.excess[r, i] + board.weight[r, j, i] <= 0
+    return room
 
 
 @inline

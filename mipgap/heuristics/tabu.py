@@ -7,9 +7,16 @@ import numpy as np
 
 from mipgap.arrays import Ints
 from mipgap.chance import below
-from mipgap.heuristics.descent import PARTNERS, descend, repair
+from mipgap.heuristics.descent import PARTNERS, descend
 from mipgap.heuristics.moves import cost_change, fits, shift, shift_delta, swap_delta
-from mipgap.heuristics.walk import Walk, adapt_penalties, keep_if_best, new_walk, offer_best
+from mipgap.heuristics.walk import (
+    Walk,
+    adapt_penalties,
+    keep_if_best,
+    new_walk,
+    offer_best,
+    offer_repaired,
+)
 from mipgap.jit import inline, inner, kernel
 from mipgap.options import option
 from mipgap.problems.form import GapForm
@@ -48,9 +55,7 @@ def tabu(form: GapForm, run: Run, options: Options) -> None:
         return
     walk = new_walk(form, run, options.near)
     descend(walk.board, walk.near, run)
-    if repair(walk.board, walk.near, run):
-        run.offer(walk.board.owner)
-    walk.board.penalty[:] = np.minimum(walk.board.penalty, 3 * walk.fair)
+    offer_repaired(walk, run)
     memory, improved_at = new_memory(walk, options.tenure // 2 + 1, 3 * options.tenure // 2), 0
     while not run.should_stop() and (
         run.is_limited or run.iterations - improved_at < options.patience

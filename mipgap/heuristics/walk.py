@@ -6,7 +6,7 @@ import numpy as np
 
 from mipgap.arrays import Floats, Ints
 from mipgap.chance import new_stream
-from mipgap.heuristics.descent import fair_penalties, promising_agents
+from mipgap.heuristics.descent import fair_penalties, promising_agents, repair
 from mipgap.heuristics.moves import Board, new_board, place
 from mipgap.jit import inline
 from mipgap.lagrangean.rates import capacity_rates, priced_costs
@@ -18,7 +18,8 @@ class Walk(NamedTuple):
     board: Board
     near: Ints  # tasks × a few: the agents that moves may give a task
     priced: Floats  # tasks × agents: how far the priced cost is above the task's least
-    fair: Floats  # resources × agents: the penalties to begin with
+    rate: Floats  # resources × agents: what a unit of capacity is worth
+    fair: Floats  # the penalties to begin with
     stream: Ints
     best: Ints  # the best assignment without overload
     best_value: Floats  # one number
@@ -35,7 +36,14 @@ def new_walk(form: GapForm, run: Run, near: int) -> Walk:
     agents = np.where(usable, agents, agents[:, :1])
     fair, stream = fair_penalties(form, rate), new_stream(run.random)
     walk = Walk(
-        board, agents, priced.T.copy(), fair, stream, np.zeros(n, np.int64), np.array([np.inf])
+        board,
+        agents,
+        priced.T.copy(),
+        rate,
+        fair,
+        stream,
+        np.zeros(n, np.int64),
+        np.array([np.inf]),
     )
     board.penalty[:] = fair
     place(board, run.best.choice if run.best else random_owners(walk, run.random))
@@ -45,6 +53,13 @@ def new_walk(form: GapForm, run: Run, near: int) -> Walk:
 def random_owners(walk: Walk, random: np.random.Generator) -> Ints:
     n, count = walk.near.shape
     return walk.near[np.arange(n), random.integers(0, count, n)]
+
+
+def offer_repaired(walk: Walk, run: Run) -> None:
+    """Clear the board's overloads, so that a run that is cut short has a solution."""
+    if repair(walk.board, walk.near, run):
+        run.offer(walk.board.owner)
+    walk.board.penalty[:] = np.minimum(walk.board.penalty, 3 * walk.fair)
 
 
 def offer_best(walk: Walk, run: Run) -> None:

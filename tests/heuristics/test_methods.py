@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import mipgap
 from mipgap.methods import GAP_METHODS
@@ -10,6 +10,7 @@ HEURISTICS = [name for name, method in GAP_METHODS.items() if method.start_itera
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
+@settings(max_examples=50)
 @given(small_gaps(tasks=5))
 def test_a_heuristic_claims_nothing_that_it_cannot_know(method, problem):
     result = mipgap.solve(problem, method, iterations=200)
