@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,13 @@ from mipgap import methods
 from mipgap.bound_run import BoundRun
 from mipgap.clock import Clock, off_the_clock
 from mipgap.errors import InputError
+from mipgap.files.partial import PartialFile
 from mipgap.files.results import check_result_path, write_result
 from mipgap.files.solutions import match_names, read_assignment
 from mipgap.options import count, number, one_of
+from mipgap.parallel.cluster import connected
+from mipgap.parallel.seeds import with_seeds
+from mipgap.parallel.team import cores
 from mipgap.problems import infeasibility
 from mipgap.problems.check import Report
 from mipgap.problems.either import Form, Problem, check_solution, form_of, require_problem
@@ -22,7 +27,7 @@ from mipgap.problems.gap import GAP
 from mipgap.result import BoundResult, Result
 from mipgap.run import Run, Settings
 from mipgap.solvers import SOLVERS
-from mipgap.starts import find_start, give_start, start_method
+from mipgap.starts import give_start, start_and_search, start_method
 from mipgap.watch import OnProgress
 
 
@@ -37,6 +42,8 @@ def solve(
     iterations: int | None = None,
     seed: int = 0,
     workers: int = 1,
+    scheduler: str | None = None,
+    client: Any = None,
     start: Any = None,
     model: Any = None,
     set: Mapping[str, Any] | None = None,
@@ -52,12 +59,13 @@ def solve(
         target: stop at a solution that is at least this good.
         iterations: stop after this many of the method's steps, such as nodes.
         seed: with one worker and no time limit, the same seed gives the same answer.
-        workers: the most cores to use; 0 means all. Every method now uses one.
+        workers: the most cores to use; 0 means all.
+        scheduler, client: the address of a Dask cluster to work on, or a client of one.
         start: a `Result`, an assignment, or the path of a saved one.
         model: an extended `models.gap` or `models.ap3`, or the path of a file that defines
             `extend(model, problem)`. Afterwards the model holds the solution.
         set: the method's own options, by name.
-        output: a file to write the result to.
+        output: a file to write the result to. Until then, NAME.partial.json has the best so far.
         on_progress: called with a `Progress` at each improvement, and about once a second.
     """
     clock = Clock()
@@ -70,7 +78,7 @@ def solve(
         None if target is None else number("The target", target),
         None if iterations is None else min(count("The number of iterations", iterations), 2**62),
         count("The seed", seed),
-        count("The number of workers", workers) or os.cpu_count() or 1,
+        count("The number of workers", workers) or cores(),
     )
     if output is not None:
         check_result_path(problem, Path(output))
@@ -84,22 +92,26 @@ def solve(
     form = form_of(problem)
     subject: Any = form if model is None else _user_program(form, model)
     run = Run(getattr(subject, "form", form), settings, clock, on_progress)
-    with run.catching_interrupts():
+    saved = None if output is None else PartialFile(run, Path(output), judges=model is None)
+    run.save = saved.save if saved else run.save
+    with connected(scheduler, client) as run.client, run.catching_interrupts():
         if first is not None:
             give_start(run, first, solver_judges=model is not None)
+        job = partial(start_and_search, table, warm, search, subject)
         if subject is None:
             run.exhausted()
+        elif method in methods.ONE_RUN:
+            job(run)
         else:
-            if warm is not None:
-                find_start(run, table, warm, solver_judges=model is not None)
-            search(subject, run)
+            with_seeds(run, job)
         if model is not None and run.best is not None:
             subject.store(run.best)
         if run.best is None and run.solved:
             _explain(problem, run)
         result = run.result()
-        if output is not None:
+        if output is not None and saved is not None:
             write_result(problem, result, Path(output))
+            saved.remove()
     return result
 
 

@@ -6,45 +6,61 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class _Loading(threading.local):
-    """How long this thread has spent loading. Loads nest, and only the outermost counts."""
+class Loading:
+    """Time spent loading. Loads nest and overlap, and each moment counts once."""
 
-    seconds = 0.0
-    depth = 0
-    since = 0.0
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._seconds, self._since, self._depth = 0.0, 0.0, 0
+
+    @property
+    def seconds(self) -> float:
+        with self._lock:
+            return self._seconds + (time.perf_counter() - self._since if self._depth else 0.0)
 
     def begin(self) -> None:
-        if self.depth == 0:
-            self.since = time.perf_counter()
-        self.depth += 1
+        with self._lock:
+            if self._depth == 0:
+                self._since = time.perf_counter()
+            self._depth += 1
 
     def end(self) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            self.seconds += time.perf_counter() - self.since
+        with self._lock:
+            self._depth -= 1
+            if self._depth == 0:
+                self._seconds += time.perf_counter() - self._since
 
 
-loading = _Loading()
+class _ThisThread(threading.local):
+    def __init__(self) -> None:
+        self.loading = Loading()
+
+
+this_thread = _ThisThread()
 
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
-    loading.begin()
+    this_thread.loading.begin()
     try:
         yield
     finally:
-        loading.end()
+        this_thread.loading.end()
 
 
 class Clock:
     def __init__(self) -> None:
-        self._started = time.perf_counter()
-        self._loaded_before = loading.seconds
+        self._loading = this_thread.loading
+        self._started, self._loaded_before = time.perf_counter(), self._loading.seconds
+
+    def follow(self) -> None:
+        """From now on, this thread's loading stops the clock too."""
+        this_thread.loading = self._loading
 
     @property
     def compile_seconds(self) -> float:
-        return loading.seconds - self._loaded_before
+        return self._loading.seconds - self._loaded_before
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started - self.compile_seconds
+        return max(0.0, time.perf_counter() - self._started - self.compile_seconds)

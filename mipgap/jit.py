@@ -16,7 +16,7 @@ import numba
 from numba.core import event
 from numba.core.types import unliteral
 
-from mipgap.clock import loading
+from mipgap.clock import this_thread
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -82,10 +82,10 @@ def _digest(module: str) -> str:
 
 class _StopTheClock(event.Listener):
     def on_start(self, _: event.Event) -> None:
-        loading.begin()
+        this_thread.loading.begin()
 
     def on_end(self, _: event.Event) -> None:
-        loading.end()
+        this_thread.loading.end()
 
 
 class _AnnounceCompile(event.Listener):

@@ -18,6 +18,9 @@ class Method(NamedTuple):
     start_iterations: int = 0  # how long it runs as a warm start; 0 if it cannot be one
 
 
+ONE_RUN = ("auto", "mip", "greedy")  # more workers give the other methods more seeds
+
+
 class Catalogue(NamedTuple):
     """The methods for one kind of problem. Each table's first is its default."""
 

@@ -5,7 +5,9 @@ in the method's minimisation form.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +56,8 @@ class Run(Watch):
         self.starts: list[Ints] = []  # warm starts that only the solver can judge
         self.bound = -math.inf
         self.iterations = 0
+        self.client: Any = None  # of a Dask cluster
+        self.save: Callable[[], None] = lambda: None  # called often, and after each improvement
 
     @property
     def value(self) -> float:
@@ -91,6 +95,7 @@ class Run(Watch):
         if solution.value < self.value:
             self.best = solution
             self._record(event)
+            self.save()
 
     def raise_bound(self, bound: float) -> None:
         """State that no solution that beats the incumbent lies below `bound`."""
@@ -102,6 +107,10 @@ class Run(Watch):
     def exhausted(self) -> None:
         """State that no solution beats the incumbent, or that there is none at all."""
         self.raise_bound(math.inf)
+
+    def should_stop(self) -> bool:
+        self.save()
+        return super().should_stop()
 
     def stop_reason(self) -> Stop | None:
         if self.solved:
@@ -159,7 +168,7 @@ class Helper(Run):
         self, parent: Run, form: Form, seconds: float, iterations: int, shares: bool = False
     ) -> None:
         limited = replace(parent.settings, time_limit=seconds, iterations=iterations)
-        super().__init__(form, replace(limited, target=None, gap=0.0))
+        super().__init__(form, replace(limited, target=None, gap=0.0, workers=1))
         self.parent, self.shares = parent, shares
 
     def accept(self, solution: Solution, event: str = "") -> None:

@@ -29,7 +29,20 @@ def start_method(table: Mapping[str, methods.Method], name: str | None) -> str:
     return one_of("start", name or names[0], [*names, "solver"])
 
 
-def find_start(
+def start_and_search(
+    table: Mapping[str, methods.Method],
+    warm: str | None,
+    search: methods.Loaded,
+    subject: Any,
+    run: Run,
+) -> None:
+    """`subject` is the form, or the user's program, whose rules only the solver can judge."""
+    if warm is not None:
+        _find_start(run, table, warm, solver_judges=subject is not run.form)
+    search(subject, run)
+
+
+def _find_start(
     run: Run, table: Mapping[str, methods.Method], name: str, *, solver_judges: bool
 ) -> None:
     if name == "solver" or run.best or run.starts:

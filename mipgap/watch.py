@@ -55,18 +55,19 @@ class Watch:
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
-        """The first Ctrl-C ends the search like a limit. A second one is Python's again."""
-        previous = signal.getsignal(signal.SIGINT)
-        if threading.current_thread() is not threading.main_thread() or previous is None:
-            yield
-            return
+        """Ctrl-C or SIGTERM ends the search like a limit. The second time, it is Python's again."""
+        is_main = threading.current_thread() is threading.main_thread()
+        handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+        handlers = {number: old for number, old in handlers.items() if is_main and old is not None}
 
-        def interrupt(*_: object) -> None:
+        def interrupt(number: Any, _: object) -> None:
             self.interrupted = True
-            signal.signal(signal.SIGINT, previous)
+            signal.signal(number, handlers[number])
 
-        signal.signal(signal.SIGINT, interrupt)
+        for number in handlers:
+            signal.signal(number, interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, previous)
+            for number, old in handlers.items():
+                signal.signal(number, old)

@@ -11,7 +11,7 @@ from mipgap.ap3.root import Root
 from mipgap.ap3.search import Ground, choice_of, new_ground, reassign_descent
 from mipgap.arrays import Floats, Ints
 from mipgap.chance import new_stream
-from mipgap.exact.targets import rising_targets
+from mipgap.exact.targets import RisingTargets
 from mipgap.exact.turns import Searcher, by_mip, mip_turns, take_turns
 from mipgap.problems.triples import Ap3Form
 from mipgap.run import Run
@@ -29,7 +29,7 @@ def auto(form: Ap3Form, run: Run) -> None:
     _complete(ground, root.swept.lines, run)
     take_turns(
         run,
-        Searcher(rising_targets(root, run), 0, 1),
+        Searcher(RisingTargets(root).slices(run), 0, 1),
         Searcher(root.refinements(run), 1.5e7, 0.15),
         Searcher(_noisy_starts(ground, root, run), 3e6, 0.15),
         Searcher(mip_turns(root, run, 20), 1e9, 0.2),

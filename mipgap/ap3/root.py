@@ -32,6 +32,9 @@ class Root(Sweep):
     def tree_for(self, target: float) -> Tree:
         return Tree(self.within(target - self.bound), self.price)
 
+    def learn(self, tree: Tree) -> None:
+        """This tree's branching keeps no memory."""
+
 
 def _climb(sweep: Sweep, finest: float, rounds: int, run: Run) -> None:
     ceiling = sweep.form.ceiling

@@ -7,7 +7,7 @@ import numpy as np
 from mipgap.ap3.node import Fixed, assign, choose_branch, evaluate
 from mipgap.ap3.relaxation import Dual, Triples, drop, new_dual
 from mipgap.arrays import Floats, Ints
-from mipgap.exact.protocol import CLOSED, FOUND, PAUSED
+from mipgap.exact.protocol import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, AnyTree
 from mipgap.jit import inline, kernel
 
 
@@ -16,32 +16,24 @@ class Trail(NamedTuple):
 
     end: Ints  # levels × first indices
     price: Floats
-    first: Ints
-    cursor: Ints  # the depth
 
 
-class Tree:
+class Tree(AnyTree):
     def __init__(self, triples: Triples, price: Floats) -> None:
         n = len(triples.start)
-        choice, first = np.zeros((2, n), np.int64)
+        choice = np.zeros(n, np.int64)
         last_first, last_slot = np.zeros((2, 2 * n), np.int64)
-        self.triples, self.dual, self.nodes = triples, new_dual(price), 0
+        self.triples, self.dual, self.cursor = triples, new_dual(price), np.zeros(3, np.int64)
         depth = np.full(n, -1, np.int64)
         self.fixed = Fixed(choice, np.zeros(n), depth, np.zeros(2 * n), last_first, last_slot)
-        self.trail = Trail(
-            np.empty((n, n), np.int64), np.empty((n, 2 * n)), first, np.zeros(1, np.int64)
-        )
-
-    @property
-    def exhausted(self) -> bool:
-        return bool(self.trail.cursor[0] < 0)
+        self.trail = Trail(np.empty((n, n), np.int64), np.empty((n, 2 * n)))
 
     @property
     def effort(self) -> int:
         return int(self.dual.effort[0])
 
     def search(self, target: float, overshoot: float, budget: int, nodes: int) -> Ints | None:
-        state = self.triples, self.dual, self.fixed, self.trail
+        state = self.triples, self.dual, self.fixed, self.trail, self.cursor
         outcome, used = _explore(*state, float(target), overshoot, int(budget), int(nodes))
         self.nodes += used
         return self.fixed.choice.copy() if outcome == FOUND else None
@@ -53,36 +45,43 @@ def _explore(
     dual: Dual,
     fixed: Fixed,
     trail: Trail,
+    cursor: Ints,
     target: float,
     overshoot: float,
     budget: int,
     most_nodes: int,
 ) -> tuple[int, int]:
     limit, nodes = dual.effort[0] + budget, 0
-    while nodes < most_nodes and dual.effort[0] < limit:
+    while True:
+        if cursor[LEAVING]:
+            cursor[DEPTH], cursor[LEAVING] = cursor[DEPTH] - 1, 0
+            if cursor[DEPTH] < cursor[FLOOR]:
+                return CLOSED, nodes
+            _restore(triples, dual, fixed, trail, cursor[DEPTH])
+        if nodes >= most_nodes or dual.effort[0] >= limit:
+            return PAUSED, nodes
         nodes += 1
-        level = trail.cursor[0]
-        outcome, reach = evaluate(triples, dual, fixed, level, target, overshoot)
+        outcome, reach = evaluate(triples, dual, fixed, cursor[DEPTH], target, overshoot)
         if outcome == FOUND:
             return FOUND, nodes
-        if outcome != CLOSED:
-            trail.first[level], slot = choose_branch(triples, dual, fixed, reach)
-            for i in range(len(triples.end)):
-                trail.end[level, i] = triples.end[i]
-            for p in range(len(dual.price)):
-                trail.price[level, p] = dual.price[p]
-            # Dropped now, it stays out when the level's ends come back.
-            first = trail.first[level]
-            drop(triples, first, slot)
-            trail.end[level, first] -= 1
-            assign(triples, fixed, first, triples.end[first], level + 1)
-            trail.cursor[0] += 1
-            continue
-        trail.cursor[0] -= 1
-        if level == 0:
-            return CLOSED, nodes
-        _restore(triples, dual, fixed, trail, level - 1)
-    return PAUSED, nodes
+        if outcome == CLOSED:
+            cursor[LEAVING] = 1
+        else:
+            _choose(triples, dual, fixed, trail, cursor[DEPTH], reach)
+            cursor[DEPTH] += 1
+
+
+@inline
+def _choose(
+    triples: Triples, dual: Dual, fixed: Fixed, trail: Trail, level: int, reach: float
+) -> None:
+    first, slot = choose_branch(triples, dual, fixed, reach)
+    drop(triples, first, slot)  # so it stays out when the level's ends come back
+    for i in range(len(triples.end)):
+        trail.end[level, i] = triples.end[i]
+    for p in range(len(dual.price)):
+        trail.price[level, p] = dual.price[p]
+    assign(triples, fixed, first, triples.end[first], level + 1)
 
 
 @inline

@@ -21,6 +21,10 @@ Set = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="An option of the method. May be repeated."),
 ]
+Workers = Annotated[int, Option(metavar="N", help="The most cores to use; 0 means all.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster, on a trusted network.")
+]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Quiet = Annotated[bool, Option("--quiet", help="Print no progress and no notes.")]
 

@@ -30,9 +30,8 @@ def solve(
         int | None, Option(metavar="N", help="Stop after this many steps, such as nodes.")
     ] = None,
     seed: flags.Seed = 0,
-    workers: Annotated[
-        int, Option(metavar="N", help="The most cores to use. Every method now uses one.")
-    ] = 1,
+    workers: flags.Workers = 1,
+    scheduler: flags.Scheduler = None,
     start: Annotated[
         Path | None, Option(metavar="SOLUTION", help="A saved result, or a list of agent indices.")
     ] = None,
@@ -58,6 +57,7 @@ def solve(
         iterations=iterations,
         seed=seed,
         workers=workers,
+        scheduler=scheduler,
         start=start,
         model=model,
         set=flags.named_values("--set", options),

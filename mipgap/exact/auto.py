@@ -2,7 +2,7 @@
 
 from mipgap.exact.neighbourhoods import resolve_agents
 from mipgap.exact.root import Root
-from mipgap.exact.targets import rising_targets
+from mipgap.exact.targets import RisingTargets
 from mipgap.exact.turns import Searcher, by_mip, mip_turns, take_turns
 from mipgap.heuristics.greedy import greedy
 from mipgap.lagrangean.rates import capacity_rates
@@ -23,7 +23,7 @@ def auto(form: GapForm, run: Run) -> None:
         root = Root(form, run, rate)
         take_turns(
             run,
-            Searcher(rising_targets(root, run), 0, 1),
+            Searcher(RisingTargets(root).slices(run), 0, 1),
             Searcher(resolve_agents(root, run), 4e8, 0.4),
             Searcher(mip_turns(root, run, 3), 3e9, 0.3),
         )

@@ -22,7 +22,9 @@ def resolve_agents(root: Root, run: Run) -> Iterator[int]:
         owner, useful = run.best.choice, root.within(run.value)
         agent, holder = root.agent[useful], owner[root.pairs.task[useful]]
         free = _related_agents(root, useful, holder, round(size), run.random)
-        tree = root.tree(useful[(agent == holder) | (free[agent] & free[holder])])
+        tree = root.tree(
+            useful[(agent == holder) | (free[agent] & free[holder])], root.dual.knapsack
+        )
         yield 100_000 + 30 * len(root.rise)
         while not tree.exhausted and tree.nodes < NODES:
             spent = tree.effort

@@ -5,7 +5,7 @@ import numpy as np
 from mipgap.arrays import Floats, Ints
 from mipgap.exact.tree import Tree
 from mipgap.lagrangean.ascent import ascend, taken_owners
-from mipgap.lagrangean.knapsack import new_knapsack
+from mipgap.lagrangean.knapsack import Knapsack, new_knapsack
 from mipgap.lagrangean.pairs import agents_of, masked_pairs, subset
 from mipgap.lagrangean.penalties import new_penalties, penalise
 from mipgap.lagrangean.rates import priced_costs
@@ -51,13 +51,19 @@ class Root:
         """The pairs that a solution of at most `target` can use."""
         return np.flatnonzero(self.rise <= (target - self.bound) * (1 + 1e-9))
 
-    def tree(self, kept: Ints) -> Tree:
+    def tree(self, kept: Ints, knapsack: Knapsack) -> Tree:
         """A search over these pairs, from the root's prices."""
-        dual = new_dual(len(self.pairs.room), self.dual.price, self.dual.knapsack)
-        return Tree(subset(self.pairs, self.agent, kept), dual, self.penalties, self.lessons)
+        return Tree(
+            subset(self.pairs, self.agent, kept), self.dual.price, knapsack, self.lessons[kept]
+        )
 
     def tree_for(self, target: float) -> Tree:
-        return self.tree(self.within(target))
+        return self.tree(
+            self.within(target), new_knapsack(len(self.pairs.open), self.dual.knapsack.tolerance)
+        )
+
+    def learn(self, tree: Tree) -> None:
+        self.lessons[tree.origins] = tree.trail.lessons
 
     def rises(self) -> Floats:
         table = np.full(self.form.cost.shape, np.inf)

@@ -1,44 +1,133 @@
 """Prove an optimum by asking "is there a solution of at most z?" for rising targets z.
 
-A tight target rules out most pairs at once, so several small searches beat one large one.
+A tight target rules out most options at once, so several small searches beat one large one.
 """
 
 import math
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from mipgap.exact.protocol import SLICE, AnyRoot
+from mipgap.arrays import Ints
+from mipgap.exact.protocol import SLICE, AnyRoot, AnyTree
 from mipgap.run import Run
 
 
-def rising_targets(root: AnyRoot, run: Run) -> Iterator[int]:
-    """Yields the effort of each slice of work. Ends with the proof, or if it cannot go on."""
-    form = root.form
-    unit = 1.0 if form.scale.whole else 0.0
-    step, last_effort = max(unit, form.regret / 16), 0
-    while not run.solved:
-        target = min(run.bound + step - unit, run.cutoff, form.ceiling)
-        target = math.floor(target) if unit else target
-        overshoot = max(0.3 * unit, 0.15 * step, 0.08 * (target - root.bound))
-        tree = root.tree_for(target)
-        while not tree.exhausted and run.bound <= target:
+class Slice(NamedTuple):
+    tree: AnyTree
+    target: float
+    overshoot: float
+    budget: int
+    nodes: int
+
+
+# Works on a slice, perhaps elsewhere. Returns the tree after it, and a solution if it met one.
+Searching = Callable[[Slice], tuple[AnyTree, Ints | None]]
+
+
+def search_here(work: Slice) -> tuple[AnyTree, Ints | None]:
+    return work.tree, work.tree.search(*work[1:])
+
+
+@dataclass(eq=False)
+class _Question:
+    """One target. Its open subtrees wait in a pool, from which any worker takes the next slice."""
+
+    target: float  # it falls as solutions are found
+    overshoot: float
+    waiting: list[AnyTree]
+    busy: int = 0
+    effort: int = 0
+    nodes: int = 0
+
+
+class RisingTargets:
+    def __init__(self, root: AnyRoot, workers: int = 1) -> None:
+        self.root, self.workers, self.given_up = root, workers, False
+        self._unit = 1.0 if root.form.scale.whole else 0.0
+        self._step, self._bound = max(self._unit, root.form.regret / 16), -math.inf
+        self._question: _Question | None = None
+        self._last = _Question(-math.inf, 0.0, [])
+        self._growth = 0.0  # of the effort's logarithm, for each unit of the target
+        self._changed = threading.Condition()
+
+    def slices(
+        self, run: Run, searching: Searching = search_here, most: int = SLICE
+    ) -> Iterator[int]:
+        """Yields the effort of each slice. Ends with the proof, or if it cannot go on."""
+        while not run.solved and not self.given_up:
+            with self._changed:
+                question = self._current(run)
+                if not question.waiting:
+                    self._changed.wait(0.02)
+                tree = question.waiting.pop() if question.waiting else None
+                question.busy += tree is not None
+            if tree is None:
+                yield 0
+                continue
             nodes, spent = tree.nodes, tree.effort
-            budget = min(SLICE, SLICE // 10 + spent)
-            owner = tree.search(min(target, run.cutoff), overshoot, budget, run.iterations_left)
-            run.iterations += tree.nodes - nodes
-            run.count("nodes", tree.nodes - nodes)
-            if owner is not None and not run.offer(owner):
-                return  # it fits only by the rounding of full-precision weights
-            yield tree.effort - spent
-        if not tree.exhausted:  # another search has passed this target
-            continue
+            budget = min(most, SLICE // 10 + question.effort // self.workers)
+            work = Slice(tree, question.target, question.overshoot, budget, run.iterations_left)
+            tree, found = searching(work)
+            nodes, spent = tree.nodes - nodes, tree.effort - spent
+            run.iterations += nodes
+            run.count("nodes", nodes)
+            if found is not None and not run.offer(found):
+                self.given_up = True  # it fits only by the rounding of full-precision weights
+                return
+            with self._changed:
+                question.effort, question.nodes = question.effort + spent, question.nodes + nodes
+                self._put_back(question, tree, run)
+            yield spent
+
+    def effort_needed(self, run: Run) -> float:
+        """A guess at the logarithm of the effort that the rest of the proof takes."""
+        question, last = self._question or self._last, self._last
+        if last.effort == 0:
+            return math.log(question.effort + 1)
+        further = max(min(run.cutoff, self.root.form.ceiling) - question.target, 0)
+        now = math.log(last.effort) + self._growth * (question.target - last.target)
+        return max(now, math.log(question.effort + 1)) + self._growth * further
+
+    def _current(self, run: Run) -> _Question:
+        self._bound = max(self._bound, run.bound)
+        question, root, unit = self._question, self.root, self._unit
+        if question is None or self._bound > question.target:  # or another search has passed it
+            target = min(self._bound + self._step - unit, run.cutoff, root.form.ceiling)
+            target = math.floor(target) if unit else target
+            overshoot = max(0.3 * unit, 0.15 * self._step, 0.08 * (target - root.bound))
+            question = self._question = _Question(target, overshoot, [root.tree_for(target)])
+        question.target = min(question.target, run.cutoff)
+        return question
+
+    def _put_back(self, question: _Question, tree: AnyTree, run: Run) -> None:
+        question.busy -= 1
+        question.target = min(question.target, run.cutoff)
+        if tree.exhausted:
+            self.root.learn(tree)
+        else:
+            question.waiting.append(tree)
+            while len(question.waiting) + question.busy < self.workers and (other := tree.split()):
+                question.waiting.append(other)
+        if not question.waiting and not question.busy:
+            self._answered(question, run)
+        self._changed.notify_all()
+
+    def _answered(self, question: _Question, run: Run) -> None:
+        form, unit, last = self.root.form, self._unit, self._last
         run.count("targets")
-        if target >= min(run.cutoff, math.floor(form.ceiling) if unit else form.ceiling):
+        if question.target >= (math.floor(form.ceiling) if unit else form.ceiling):
             run.exhausted()
-        run.raise_bound(form.scale.above(target))
+        self._bound = max(self._bound, form.scale.above(question.target))
+        run.raise_bound(self._bound)
         # Each search should cost a few times the last, so that the final one dominates.
-        growth, last_effort = tree.effort / max(last_effort, 1), tree.effort
-        if growth < 1.5 or tree.nodes < 10:
-            step *= 2
-        elif growth > 8 and tree.nodes > 100:
-            step = max(unit, step / 2)
-        step = math.floor(step) if unit else step
+        growth = question.effort / max(last.effort, 1)
+        if growth < 1.5 or question.nodes < 10:
+            self._step *= 2
+        elif growth > 8 and question.nodes > 100:
+            self._step = max(unit, self._step / 2)
+        self._step = math.floor(self._step) if unit else self._step
+        if last.effort and question.target > last.target:
+            self._growth = math.log(max(growth, 1.5)) / (question.target - last.target)
+        self._last = question

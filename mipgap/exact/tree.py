@@ -1,17 +1,19 @@
 """Depth-first search for a solution within a target. It can pause at any node."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mipgap.arrays import Floats, Ints
 from mipgap.exact.node import Fixed, assign, choose_branch, evaluate
-from mipgap.exact.protocol import CLOSED, FOUND, PAUSED
+from mipgap.exact.protocol import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, AnyTree
 from mipgap.jit import inline, kernel
+from mipgap.lagrangean.knapsack import Knapsack, new_knapsack
 from mipgap.lagrangean.pairs import Pairs, drop
-from mipgap.lagrangean.penalties import Penalties
-from mipgap.lagrangean.volume import Dual
+from mipgap.lagrangean.penalties import Penalties, new_penalties
+from mipgap.lagrangean.volume import Dual, new_dual
 
+BRANCHED, REFUSED = 3, 4  # in the cursor: the level of the last branch or −1, and its kind
 SAVED_PRICES = 4_000_000
 
 
@@ -24,41 +26,61 @@ class Trail(NamedTuple):
     agent: Ints
     pair: Ints
     bound: Floats
-    cursor: Ints  # the depth, the level of the last branch or −1, and whether it was a refusal
     lessons: Floats
 
 
-class Tree:
-    def __init__(self, pairs: Pairs, dual: Dual, penalties: Penalties, lessons: np.ndarray) -> None:
-        m, n = len(pairs.room), len(pairs.open)
-        owner, depth, options, last_slot = np.zeros((4, n), np.int64)
-        self.pairs, self.dual, self.penalties = pairs, dual, penalties
-        self.fixed = Fixed(owner, np.zeros(n), depth, options, last_slot)
-        self.trail = Trail(
-            np.empty((n, m), np.int64),
-            np.empty((n, m), np.int64),
-            np.empty((min(n, 1 + SAVED_PRICES // n), n)),
-            np.empty(n, np.int64),
-            np.empty(n, np.int64),
-            np.empty(n),
-            np.array([0, -1, 0], np.int64),
-            lessons,
-        )
-        self.nodes = 0
+def new_trail(n: int, m: int, lessons: Floats) -> Trail:
+    (end, room), (agent, pair) = np.empty((2, n, m), np.int64), np.empty((2, n), np.int64)
+    price = np.empty((min(n, 1 + SAVED_PRICES // n), n))
+    return Trail(end, room, price, agent, pair, np.empty(n), lessons)
 
-    @property
-    def exhausted(self) -> bool:
-        return bool(self.trail.cursor[0] < 0)
+
+class Tree(AnyTree):
+    """`lessons` has a row for each slot of the pairs. The tree takes over both."""
+
+    def __init__(
+        self, pairs: Pairs, price: Floats, knapsack: Knapsack, lessons: np.ndarray
+    ) -> None:
+        m, n = len(pairs.room), len(pairs.open)
+        self.origins = pairs.origin.copy()
+        pairs.origin[:] = np.arange(len(pairs.origin))
+        owner, depth, options, last_slot = np.zeros((4, n), np.int64)
+        self.pairs, self.dual = pairs, new_dual(m, price, knapsack)
+        self.penalties = new_penalties(len(pairs.origin), n)
+        self.fixed = Fixed(owner, np.zeros(n), depth, options, last_slot)
+        self.trail, self.cursor = new_trail(n, m, lessons), np.array([0, 0, 0, -1, 0], np.int64)
 
     @property
     def effort(self) -> int:
         return int(self.dual.effort[0])
 
     def search(self, target: float, overshoot: float, budget: int, nodes: int) -> Ints | None:
-        state = self.pairs, self.dual, self.penalties, self.fixed, self.trail
+        state = self.pairs, self.dual, self.penalties, self.fixed, self.trail, self.cursor
         outcome, used = _explore(*state, float(target), overshoot, int(budget), int(nodes))
         self.nodes += used
         return self.fixed.owner.copy() if outcome == FOUND else None
+
+    def split(self) -> "Tree | None":
+        other = super().split()
+        if other is not None:  # threads may race for the lessons, which only steer the branching
+            other.trail = other.trail._replace(lessons=self.trail.lessons)
+            other.cursor[BRANCHED] = -1
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the scratch space and the unused levels, which are most of its size."""
+        levels = [rows[: max(self.cursor[DEPTH], 0)] for rows in self.trail[:-1]]
+        dual = *self.dual[:-1], self.dual.knapsack.tolerance
+        return vars(self) | {"trail": (levels, self.trail.lessons), "dual": dual, "penalties": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        (levels, lessons), (*dual, tolerance) = state["trail"], state["dual"]
+        m, n = len(self.pairs.room), len(self.pairs.open)
+        self.dual = Dual._make([*dual, new_knapsack(n, tolerance)])
+        self.penalties, self.trail = new_penalties(len(self.origins), n), new_trail(n, m, lessons)
+        for rows, saved in zip(self.trail, levels, strict=False):
+            rows[: len(saved)] = saved
 
 
 @kernel
@@ -68,44 +90,50 @@ def _explore(
     penalties: Penalties,
     fixed: Fixed,
     trail: Trail,
+    cursor: Ints,
     target: float,
     overshoot: float,
     budget: int,
     most_nodes: int,
 ) -> tuple[int, int]:
-    cursor, limit, nodes = trail.cursor, dual.effort[0] + budget, 0
-    while nodes < most_nodes and dual.effort[0] < limit:
+    limit, nodes = dual.effort[0] + budget, 0
+    while True:
+        if cursor[LEAVING]:
+            cursor[DEPTH], cursor[LEAVING] = cursor[DEPTH] - 1, 0
+            if cursor[DEPTH] < cursor[FLOOR]:
+                return CLOSED, nodes
+            _refuse(pairs, dual, fixed, trail, cursor)
+        if nodes >= most_nodes or dual.effort[0] >= limit:
+            return PAUSED, nodes
         nodes += 1
         dual.effort[0] += 500 + 4 * len(pairs.open)
-        outcome, bound = evaluate(pairs, dual, penalties, fixed, cursor[0], target, overshoot)
-        _learn(trail, bound, target, overshoot)
+        outcome, bound = evaluate(pairs, dual, penalties, fixed, cursor[DEPTH], target, overshoot)
+        _learn(trail, cursor, bound, target, overshoot)
         if outcome == FOUND:
             return FOUND, nodes
-        if outcome != CLOSED:
-            _choose(pairs, dual, fixed, trail, bound)
-            continue
-        cursor[0] -= 1
-        if cursor[0] < 0:
-            return CLOSED, nodes
-        _refuse(pairs, dual, fixed, trail)
-    return PAUSED, nodes
+        if outcome == CLOSED:
+            cursor[LEAVING] = 1
+        else:
+            _choose(pairs, dual, fixed, trail, cursor, bound)
 
 
 @inline
-def _learn(trail: Trail, bound: float, target: float, unit: float) -> None:
-    level = trail.cursor[1]
+def _learn(trail: Trail, cursor: Ints, bound: float, target: float, unit: float) -> None:
+    level = cursor[BRANCHED]
     if level >= 0:
         parent, least = trail.bound[level], 2e-3 * unit
         closed = (min(bound, target) - parent + least) / (max(target - parent, 0.0) + least)
-        lesson = trail.lessons[trail.pair[level], 2 * trail.cursor[2] :]
+        lesson = trail.lessons[trail.pair[level], 2 * cursor[REFUSED] :]
         lesson[0] += max(closed, 0.01)
         lesson[1] += 1
-    trail.cursor[1] = -1
+    cursor[BRANCHED] = -1
 
 
 @inline
-def _choose(pairs: Pairs, dual: Dual, fixed: Fixed, trail: Trail, bound: float) -> None:
-    level = trail.cursor[0]
+def _choose(
+    pairs: Pairs, dual: Dual, fixed: Fixed, trail: Trail, cursor: Ints, bound: float
+) -> None:
+    level = cursor[DEPTH]
     agent, slot = choose_branch(pairs, trail.lessons)
     trail.agent[level], trail.pair[level], trail.bound[level] = agent, pairs.origin[slot], bound
     for i in range(len(pairs.room)):
@@ -114,12 +142,12 @@ def _choose(pairs: Pairs, dual: Dual, fixed: Fixed, trail: Trail, bound: float) 
     for j in range(len(saved)):
         saved[j] = dual.price[j]
     assign(pairs, fixed, agent, slot, level + 1)
-    trail.cursor[0], trail.cursor[1], trail.cursor[2] = level + 1, level, 0
+    cursor[DEPTH], cursor[BRANCHED], cursor[REFUSED] = level + 1, level, 0
 
 
 @inline
-def _refuse(pairs: Pairs, dual: Dual, fixed: Fixed, trail: Trail) -> None:
-    level = trail.cursor[0]
+def _refuse(pairs: Pairs, dual: Dual, fixed: Fixed, trail: Trail, cursor: Ints) -> None:
+    level = cursor[DEPTH]
     for i in range(len(pairs.room)):
         pairs.end[i], pairs.room[i] = trail.end[level, i], trail.room[level, i]
     saved = trail.price[level % len(trail.price)]
@@ -131,4 +159,4 @@ def _refuse(pairs: Pairs, dual: Dual, fixed: Fixed, trail: Trail) -> None:
     while pairs.origin[slot] != trail.pair[level]:
         slot += 1
     drop(pairs, trail.agent[level], slot)
-    trail.cursor[1], trail.cursor[2] = level, 1
+    cursor[BRANCHED], cursor[REFUSED] = level, 1

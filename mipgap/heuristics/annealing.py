@@ -48,7 +48,7 @@ def anneal(form: GapForm, walk: Walk, run: Run, options: Options, stretch: bool)
     cold = form.regret / 20
     hot = _start_temperature(walk, run, options, 2 * cold, min(moves, 20_000))
     steps = math.log(cold / hot) / math.log(options.cooling)
-    steps = run.iterations_left if stretch else steps
+    steps = run.iterations_left if stretch else min(steps, run.iterations_left)
     offer_repaired(walk, run)
     done, polished = 0.0, math.inf
     while done < 1 and not run.should_stop():

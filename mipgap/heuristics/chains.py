@@ -94,13 +94,15 @@ def eject(walk: Walk, chains: Chains, first: int) -> bool:
     """Make the first improving chain from this task that a depth-first search finds, if any."""
     owner, link, gain = walk.board.owner, chains.link, chains.gain
     depth, tries, task, saved, hope, home = -1, 0, first, 0.0, 0.0, -1
+    size = 1.0  # of the largest term, whose rounding must not pass for a gain
     while task >= 0:
         depth, tries, vacant = depth + 1, tries + 1, owner[task]
         link[depth], chains.cursor[depth], chains.moving[task] = task, chains.start[vacant], 1
         gain[depth] = saved + walk.priced[task, vacant] + _waste(walk, vacant, -1)
         _load(walk, vacant, task, -1)
         added, home = _cheapest_home(walk, first)
-        if gain[depth] - _waste(walk, vacant, -1) - added > 1e-9 * (1 + abs(gain[depth])):
+        size = max(size, abs(gain[depth]), _waste(walk, home, first))
+        if gain[depth] - _waste(walk, vacant, -1) - added > 1e-9 * size:
             break
         if depth == 0:  # the first task may yet fill another agent's gap
             hope = max(-(added if home != vacant else 0.0), 0.0)

@@ -21,9 +21,25 @@ REPAIR_ROUNDS = 300
 SHIFTS, SWAPS, CHAINS = 1, 2, 4  # kinds of move; in a chain, one task pushes out another
 
 
-def promising_agents(priced: Floats, count: int) -> Ints:
-    """Tasks × count: each task's cheapest agents by priced cost, the cheapest first."""
-    return np.ascontiguousarray(np.argsort(priced.T, axis=1)[:, :count])
+def promising_agents(priced: Floats, count: int, regret: float) -> Ints:
+    """Tasks × count: each task's cheapest agents by priced cost, the cheapest first.
+
+    Of agents that are alike, all tasks would list the same few. Then a little noise spreads them.
+    """
+    (m, n), chosen, fewest = priced.shape, None, np.inf
+    for noise in (0.0, 0.01, 0.2):
+        noisy = (
+            priced.T + noise * regret * np.random.default_rng(0).random((n, m))
+            if noise
+            else priced.T
+        )
+        near = np.ascontiguousarray(np.argsort(noisy, axis=1)[:, :count])
+        neglected = int((np.bincount(near.ravel(), minlength=m) < n / m / 2).sum())
+        if chosen is None or neglected < fewest:
+            chosen, fewest = near, neglected
+        if neglected == 0:
+            break
+    return np.asarray(chosen)
 
 
 def fair_penalties(form: GapForm, rate: Floats) -> Floats:

@@ -32,7 +32,7 @@ class Options:
     increase: float = option(0.03, 0, 10)
     decrease: float = option(0.1, 0, 0.99)
     length: int = option(8, 1, 1000)
-    breadth: int = option(100, 1)
+    breadth: int = option(100, 1, 100_000)
     difference: float = option(0.0, 0, 1)
     patience: int = option(5000, 1)
     near: int = option(6, 2)

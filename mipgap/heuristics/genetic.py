@@ -59,7 +59,7 @@ def genetic(form: GapForm, run: Run, options: Options) -> None:
             and counts[DUPLICATES] < MOST_DUPLICATES
         ):
             children = min(
-                BATCH // n + 1, run.iterations_left, options.patience - counts[SINCE_BEST]
+                BATCH // (n + size) + 1, run.iterations_left, options.patience - counts[SINCE_BEST]
             )
             _evolve(walk, population, int(children))
             run.iterations += int(children)

@@ -26,7 +26,7 @@ def greedy(form: GapForm, run: Run, rate: Floats | None = None) -> None:
         owner = run.best.choice
     place(board, owner)
     board.penalty[:] = fair_penalties(form, rate)
-    near = promising_agents(priced, NEAR)
+    near = promising_agents(priced, NEAR, form.regret)
     for _ in range(3):
         if not repair(board, near, run):
             return

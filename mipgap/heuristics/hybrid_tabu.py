@@ -70,7 +70,11 @@ def hybrid_tabu(form: GapForm, run: Run, options: Options) -> None:
     walk = new_walk(form, run, options.near)
     while not run.should_stop():
         annealing.anneal(
-            form, walk, Helper(run, form, run.remaining / 2, 2**62, shares=True), options, False
+            form,
+            walk,
+            Helper(run, form, run.remaining / 2, run.iterations_left, shares=True),
+            options,
+            False,
         )
         if walk.best_value[0] < np.inf:
             place(walk.board, walk.best)

@@ -30,7 +30,7 @@ def new_walk(form: GapForm, run: Run, near: int) -> Walk:
     rate = capacity_rates(form, run)
     priced, board = priced_costs(form, rate), new_board(form)
     priced -= priced.min(axis=0)
-    n, agents = priced.shape[1], promising_agents(priced, near)
+    n, agents = priced.shape[1], promising_agents(priced, near, form.regret)
     # A task with few usable agents repeats its best one, so that no move is forbidden outright.
     usable = np.take_along_axis(form.usable.T, agents, axis=1)
     agents = np.where(usable, agents, agents[:, :1])

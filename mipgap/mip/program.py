@@ -1,5 +1,6 @@
 """A matrix in which some columns stand for "this item takes this option"."""
 
+import threading
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from mipgap.solvers.protocol import Matrix
 
 # Solvers lose track of single units in rows much beyond this, in either direction.
 LARGEST_CAPACITY = 1 << 20
+_PYOMO = threading.Lock()  # it keeps global state while it builds and compiles
 
 
 class Cut(NamedTuple):
@@ -96,8 +98,9 @@ def pyomo_program(form: Form) -> Program:
     from mipgap.models.compiled import assignment_columns, compile_model
     from mipgap.models.three_index import textbook
 
-    model = textbook(form.problem)
-    compiled = compile_model(model)
+    with _PYOMO:
+        model = textbook(form.problem)
+        compiled = compile_model(model)
     matrix, column_of = compiled.matrix, assignment_columns(model, compiled)
     exists = column_of >= 0
     matrix.cost[column_of[exists]] = np.where(form.usable, form.cost, 0)[exists]

@@ -26,8 +26,12 @@ TOLERANCE = 1e-6  # on a rule with a continuous variable, relative to its larges
 class UserProgram(Program):
     """`form` is the problem without the user's rules, under their objective's assignment costs."""
 
-    model: Any
     compiled: Compiled  # in the user's own numbers
+    added: list[tuple[str, int, float]]  # their variables: name, column or −1, and fixed value
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another machine needs no Pyomo objects, and could not import the user's rules."""
+        return vars(self) | {"compiled": replace(self.compiled, variables=[])}
 
     def values(self, solution: Solution) -> Floats | None:
         return None if self.offset else solution.values
@@ -99,15 +103,9 @@ class UserProgram(Program):
         slack = np.where(continuous, TOLERANCE * np.maximum(size, 1), 1e-14 * size)
         return (total > own.row_upper + slack) | (total < own.row_lower - slack)
 
-    @cached_property
-    def _added(self) -> list[tuple[Any, int]]:
-        ours = {id(x) for x in assignment_variables(self.model)}
-        added = [v for v in self.model.component_data_objects(pyo.Var) if id(v) not in ours]
-        return list(zip(added, self.compiled.columns(added).tolist(), strict=True))
-
     def _added_variables(self, values: Floats) -> dict[str, float]:
-        found = ((v, values[k] if k >= 0 else v.fixed and v.value) for v, k in self._added)
-        return {variable.name: float(value) for variable, value in found if value}
+        found = ((name, values[k] if k >= 0 else fixed) for name, k, fixed in self.added)
+        return {name: float(value) for name, value in found if value}
 
 
 def user_program(form: Form, model: Any) -> UserProgram | None:
@@ -147,9 +145,16 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
         other_costs=len(costed),
         floor=float(least.sum()),
         penalties_only=bool((binary[costed] & (cost[costed] > 0)).all()),
-        model=model,
         compiled=compiled,
+        added=_added(model, compiled),
     )
+
+
+def _added(model: Any, compiled: Compiled) -> list[tuple[str, int, float]]:
+    ours = {id(x) for x in assignment_variables(model)}
+    added = [v for v in model.component_data_objects(pyo.Var) if id(v) not in ours]
+    columns = compiled.columns(added).tolist()
+    return [(v.name, k, v.value if v.fixed else 0.0) for v, k in zip(added, columns, strict=True)]
 
 
 def _under_objective(

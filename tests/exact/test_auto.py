@@ -9,7 +9,7 @@ from mipgap import GAP
 from mipgap.exact.neighbourhoods import resolve_agents
 from mipgap.exact.reduced import reduced_mips
 from mipgap.exact.root import Root
-from mipgap.exact.targets import rising_targets
+from mipgap.exact.targets import RisingTargets
 from mipgap.heuristics.greedy import greedy
 from mipgap.lagrangean.rates import capacity_rates
 from mipgap.problems.form import gap_form
@@ -51,7 +51,7 @@ def test_branching_tree_equals_brute_force():
     branched = infeasible = 0
     for seed in range(150):
         problem = correlated(seed, 3, 10)
-        result = alone(rising_targets, problem)
+        result = alone(lambda root, run: RisingTargets(root).slices(run), problem)
         assert_solved(problem, result, brute_force(problem))
         branched += result.stats.get("nodes", 0) > result.stats.get("targets", 0) + 1
         infeasible += result.status == "infeasible"

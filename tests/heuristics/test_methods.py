@@ -40,3 +40,16 @@ def test_greedy_is_close(family):
     result = mipgap.solve(problem, "greedy")
     assert result.stop == "finished"
     assert result.objective <= 1.04 * mipgap.solve(problem).objective
+
+
+@pytest.mark.parametrize("method", sorted(set(HEURISTICS) - {"greedy"}))
+def test_agents_that_are_alike_all_get_work(method):
+    problem = mipgap.GAP([[1] * 15] * 7 + [[1000] * 15], [2] * 15, [3] * 7 + [30])
+    assert mipgap.solve(problem, method, iterations=2000).objective == 8007
+
+
+def test_rounding_under_high_penalties_does_not_keep_a_probe_going():
+    problem = mipgap.GAP([[k**3] * 12 for k in range(1, 13)], [2] * 12, [3] * 12)
+    assert (
+        mipgap.solve(problem, "ejection-chain", iterations=6000, time_limit=30).stop == "iterations"
+    )

@@ -1,0 +1,1 @@
+"""Several workers on one run: threads here, or a Dask cluster."""

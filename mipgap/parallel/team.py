@@ -1,0 +1,110 @@
+"""Threads with a run each, which report to one. Kernels and solvers release the GIL."""
+
+import math
+import os
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mipgap.run import Run, Settings, Solution
+
+
+class Board:
+    """What the members have found, for each other and for the thread that reports."""
+
+    def __init__(self, run: Run) -> None:
+        self.best, self.bound, self.stopped = run.best, run.bound, False
+        self.news: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._lock = threading.Lock()
+
+    def post(self, best: Solution | None, bound: float) -> None:
+        with self._lock:
+            if best is not None and (self.best is None or best.value < self.best.value):
+                self.best = best
+            self.bound = max(self.bound, bound)
+        self.news.put(None)
+
+    def read(self, run: Run) -> None:
+        # A bound may rest on a solution, so the two must be taken together, and that one first.
+        with self._lock:
+            best, bound = self.best, self.bound
+        if best is not None:
+            run.accept(best)
+        run.raise_bound(bound)
+
+
+class Member(Run):
+    """An independent member does not hear what the others find."""
+
+    def __init__(self, leader: Run, board: Board, settings: Settings, independent: bool) -> None:
+        super().__init__(leader.form, settings, leader.clock)
+        self.best, self.bound, self.starts = leader.best, leader.bound, list(leader.starts)
+        self.board, self.independent = board, independent
+
+    def record(self, objective: float | None, bound: float | None, event: str = "") -> None:
+        self.shown = objective, bound
+        self.board.post(self.best, self.bound)
+
+    def exhausted(self) -> None:
+        super().exhausted()
+        self.board.post(self.best, self.bound)
+
+    def should_stop(self) -> bool:
+        if not self.independent:
+            self.board.read(self)
+        return self.board.stopped or super().should_stop()
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def seeded(settings: Settings, member: int) -> Settings:
+    """The first member keeps the seed, so that more workers never do worse than one."""
+    seed = int(np.random.SeedSequence([settings.seed, member]).generate_state(1)[0])
+    return replace(settings, seed=seed if member else settings.seed, workers=1)
+
+
+def as_team(run: Run, jobs: Sequence[Callable[[Member], None]], *, independent: bool) -> None:
+    """Run the jobs until all have ended. Independent ones each get the whole iteration limit."""
+    board, members = Board(run), []
+    for k in range(len(jobs)):
+        settings = seeded(run.settings, k)
+        if settings.iterations is not None and not independent:
+            settings = replace(settings, iterations=math.ceil(run.iterations_left / len(jobs)))
+        members.append(Member(run, board, settings, independent))
+
+    def work(job: Callable[[Member], None], member: Member) -> None:
+        run.clock.follow()
+        try:
+            job(member)
+            board.news.put(member)
+        except BaseException as error:
+            board.news.put(error)
+
+    for pair in zip(jobs, members, strict=True):
+        threading.Thread(target=work, args=pair, daemon=True).start()
+    ended, failure = 0, None
+    try:
+        while ended < len(jobs):
+            try:
+                item = board.news.get(timeout=0.05)
+            except queue.Empty:
+                item = None
+            ended += item is not None
+            failure = failure or (item if isinstance(item, BaseException) else None)
+            board.read(run)
+            board.stopped = failure is not None or run.should_stop()
+    finally:
+        board.stopped = True
+    if failure is not None:
+        raise failure
+    for member in members:
+        run.iterations += member.iterations
+        for key, amount in member.stats.items():
+            run.count(key, amount)
