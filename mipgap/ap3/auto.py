@@ -1,6 +1,6 @@
 """`auto` for the AP3: the target search, with a heuristic and a reduced MIP beside it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,8 +11,8 @@ from mipgap.ap3.root import Root
 from mipgap.ap3.search import Ground, choice_of, new_ground, reassign_descent
 from mipgap.arrays import Floats, Ints
 from mipgap.chance import new_stream
-from mipgap.exact.targets import RisingTargets
-from mipgap.exact.turns import Searcher, by_mip, mip_turns, take_turns
+from mipgap.exact.portfolio import Plan, portfolio
+from mipgap.exact.turns import Searcher
 from mipgap.problems.triples import Ap3Form
 from mipgap.run import Run
 
@@ -25,17 +25,9 @@ def auto(form: Ap3Form, run: Run) -> None:
         run.exhausted()
         return
     run.raise_bound(0)
-    ground, root = new_ground(form), Root(form, run)
-    _complete(ground, root.swept.lines, run)
-    take_turns(
-        run,
-        Searcher(RisingTargets(root).slices(run), 0, 1),
-        Searcher(root.refinements(run), 1.5e7, 0.15),
-        Searcher(_noisy_starts(ground, root, run), 3e6, 0.15),
-        Searcher(mip_turns(root, run, 20), 1e9, 0.2),
-    )
-    if not run.should_stop():
-        by_mip(form, run)
+    root = Root(form, run)
+    _complete(new_ground(form), root.swept.lines, run)
+    portfolio(root, Plan(_improvers, 1.5e7, 1e9, 20), run)
 
 
 def with_model(program: "UserProgram", run: Run) -> None:
@@ -59,10 +51,14 @@ def _complete(ground: Ground, lines: Floats, run: Run, stream: Ints | None = Non
         run.offer(choice_of(solution))
 
 
-def _noisy_starts(ground: Ground, root: Root, run: Run) -> Iterator[int]:
-    lines, n = root.swept.lines, len(ground.cube)
+def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
+    return [Searcher(_noisy_starts(root, run), 3e6, 0.3, 0.1)]
+
+
+def _noisy_starts(root: Callable[[], Root], run: Run) -> Iterator[int]:
+    ground, n = new_ground(root().form), root().form.problem.n
     while True:
-        size = root.form.regret * 10 ** run.random.uniform(-1.5, 0.5)
+        lines, size = root().swept.lines, root().form.regret * 10 ** run.random.uniform(-1.5, 0.5)
         _complete(
             ground, lines + size * run.random.random(lines.shape), run, new_stream(run.random)
         )

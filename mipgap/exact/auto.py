@@ -1,13 +1,18 @@
-"""`auto`: a greedy start, then searches that take turns on one incumbent and one bound."""
+"""`auto` for the GAP: a greedy start, then a portfolio around the target search."""
 
-from mipgap.exact.neighbourhoods import resolve_agents
+from collections.abc import Callable, Iterator
+
+from mipgap.exact.portfolio import Plan, by_mip, portfolio
+from mipgap.exact.restarts import restarts
 from mipgap.exact.root import Root
-from mipgap.exact.targets import RisingTargets
-from mipgap.exact.turns import Searcher, by_mip, mip_turns, take_turns
+from mipgap.exact.turns import Searcher
 from mipgap.heuristics.greedy import greedy
-from mipgap.lagrangean.rates import capacity_rates
+from mipgap.lagrangean.rates import capacity_rates, priced_costs
 from mipgap.problems.form import GapForm
-from mipgap.run import Run
+from mipgap.run import Helper, Run
+
+FEW_TASKS = 50  # the MIP solver needs no better start for so few
+PROBES = 300
 
 
 def auto(form: GapForm, run: Run) -> None:
@@ -20,12 +25,34 @@ def auto(form: GapForm, run: Run) -> None:
     if run.should_stop():
         return
     if form.problem.n_resources == 1:
-        root = Root(form, run, rate)
-        take_turns(
-            run,
-            Searcher(RisingTargets(root).slices(run), 0, 1),
-            Searcher(resolve_agents(root, run), 4e8, 0.4),
-            Searcher(mip_turns(root, run, 3), 3e9, 0.3),
-        )
+        root = Root(form, run, priced_costs(form, rate).min(axis=0))
+        portfolio(root, Plan(_improvers, 2.5e8, 5e9, 3), run)
+        return
+    if form.problem.n_tasks > FEW_TASKS:
+        from mipgap.heuristics.ejection_chain import Options, ejection_chain
+
+        ejection_chain(form, Helper(run, form, run.remaining / 4, PROBES, shares=True), Options())
     if not run.should_stop():
         by_mip(form, run)
+
+
+def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
+    """Each is imported, and compiled, only by a run that gets as far as its first turn."""
+
+    def diving() -> Iterator[int]:
+        from mipgap.exact.dives import dives
+
+        yield from dives(root(), run)
+
+    def probing() -> Iterator[int]:
+        from mipgap.heuristics.ejection_chain import BATCH, Options, probes
+        from mipgap.heuristics.walk import new_walk
+
+        for _ in probes(new_walk(root().form, run, Options.near), run, Options()):
+            yield 4 * BATCH
+
+    return [
+        Searcher(diving(), 3e8, 1.5, 0.4),
+        Searcher(restarts(root, run), 6e8, 0.6, 0.15),
+        Searcher(probing(), 1e9, 0.2, 0.02),
+    ]

@@ -11,7 +11,7 @@ from mipgap.lagrangean.pairs import Pairs, drop
 from mipgap.lagrangean.penalties import Penalties, penalise
 from mipgap.lagrangean.volume import Dual, climb
 
-ROUNDS = 20  # volume steps a pass
+ROUNDS = 28  # volume steps a pass
 PACE = 0.25
 PASSES = 3
 AGAIN = 0.7  # another pass follows if at most this share of the pairs is left
@@ -139,7 +139,7 @@ def choose_branch(pairs: Pairs, lessons: Floats) -> tuple[int, int]:
         for slot in range(pairs.start[i], pairs.end[i]):
             lesson, share = lessons[pairs.origin[slot]], pairs.share[slot]
             gain = (lesson[0] + 0.3) * (lesson[2] + 0.3) / ((lesson[1] + 1) * (lesson[3] + 1))
-            merit = share * (1 - share + 1e-6) * (pairs.weight[slot] + 1) * gain
+            merit = share * (1 - share + 1e-6) * (pairs.weight[slot] + 1) * gain**3
             if merit > best:
                 best, agent, chosen = merit, i, slot
     return agent, chosen

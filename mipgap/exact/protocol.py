@@ -6,6 +6,7 @@ from typing import Any, Protocol, Self
 
 from mipgap.arrays import Floats, Ints
 from mipgap.problems.either import Form
+from mipgap.run import Run
 
 CLOSED, FOUND, BRANCH, PAUSED = range(4)  # how a node, or a slice of nodes, ends
 DEPTH, FLOOR, LEAVING = range(3)
@@ -57,6 +58,9 @@ class AnyRoot(Protocol):
 
     def rises(self) -> Floats:
         """Options × items, and infinite for an unusable option."""
+
+    def refined(self, run: Run, rounds: int) -> tuple["AnyRoot", int]:
+        """Another root, from a finer climb with stages of this length; and the effort it took."""
 
     def tree_for(self, target: float) -> AnyTree:
         """A search over the options that a solution of at most `target` can use."""

@@ -48,8 +48,7 @@ class RisingTargets:
         self._unit = 1.0 if root.form.scale.whole else 0.0
         self._step, self._bound = max(self._unit, root.form.regret / 16), -math.inf
         self._question: _Question | None = None
-        self._last = _Question(-math.inf, 0.0, [])
-        self._growth = 0.0  # of the effort's logarithm, for each unit of the target
+        self._last_effort = 0
         self._changed = threading.Condition()
 
     def slices(
@@ -81,14 +80,9 @@ class RisingTargets:
                 self._put_back(question, tree, run)
             yield spent
 
-    def effort_needed(self, run: Run) -> float:
-        """A guess at the logarithm of the effort that the rest of the proof takes."""
-        question, last = self._question or self._last, self._last
-        if last.effort == 0:
-            return math.log(question.effort + 1)
-        further = max(min(run.cutoff, self.root.form.ceiling) - question.target, 0)
-        now = math.log(last.effort) + self._growth * (question.target - last.target)
-        return max(now, math.log(question.effort + 1)) + self._growth * further
+    def is_last(self, run: Run) -> bool:
+        """Whether the answer to this target ends the proof."""
+        return self._question is not None and self._question.target >= run.cutoff
 
     def _current(self, run: Run) -> _Question:
         self._bound = max(self._bound, run.bound)
@@ -115,19 +109,17 @@ class RisingTargets:
         self._changed.notify_all()
 
     def _answered(self, question: _Question, run: Run) -> None:
-        form, unit, last = self.root.form, self._unit, self._last
+        form, unit = self.root.form, self._unit
         run.count("targets")
         if question.target >= (math.floor(form.ceiling) if unit else form.ceiling):
             run.exhausted()
         self._bound = max(self._bound, form.scale.above(question.target))
         run.raise_bound(self._bound)
         # Each search should cost a few times the last, so that the final one dominates.
-        growth = question.effort / max(last.effort, 1)
+        growth = question.effort / max(self._last_effort, 1)
         if growth < 1.5 or question.nodes < 10:
             self._step *= 2
         elif growth > 8 and question.nodes > 100:
             self._step = max(unit, self._step / 2)
         self._step = math.floor(self._step) if unit else self._step
-        if last.effort and question.target > last.target:
-            self._growth = math.log(max(growth, 1.5)) / (question.target - last.target)
-        self._last = question
+        self._last_effort = question.effort

@@ -69,7 +69,7 @@ class Tree(AnyTree):
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the scratch space and the unused levels, which are most of its size."""
-        levels = [rows[: max(self.cursor[DEPTH], 0)] for rows in self.trail[:-1]]
+        levels = [rows[: self.cursor[DEPTH] + 1] for rows in self.trail[:-1]]
         dual = *self.dual[:-1], self.dual.knapsack.tolerance
         return vars(self) | {"trail": (levels, self.trail.lessons), "dual": dual, "penalties": None}
 

@@ -1,45 +1,38 @@
-"""Searches that take turns on one incumbent and one bound."""
+"""Searches that take turns on one incumbent and one bound.
 
-import heapq
-from collections.abc import Iterator
-from typing import NamedTuple
+Turns go by counted effort, not by time, so that a seed gives the same answer again.
+"""
 
-from mipgap.exact.protocol import AnyRoot
-from mipgap.problems.either import Form
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
 from mipgap.run import Run
 
+LEAST_PATIENCE = 1e9
 
-class Searcher(NamedTuple):
+
+@dataclass
+class Searcher:
     slices: Iterator[int]  # each yields the effort that it took
-    wait: float  # effort of the tree before the first turn
-    share: float  # effort for each unit of the tree's, from then on
+    due: float  # the effort that a full share has had before its next turn
+    share: float  # while it pays off
+    least_share: float
+    urgent: Callable[[], bool] = lambda: False  # then it gets three times its share
+    idle: float = 0.0  # its effort since it last improved the incumbent or the bound
 
 
 def take_turns(run: Run, *searchers: Searcher) -> None:
-    """Until the run stops or a searcher gives up.
-
-    Turns go by counted effort, not by time, so that a seed gives the same answer again.
-    """
-    queue = [(searcher.wait, k) for k, searcher in enumerate(searchers)]
+    """Until the run stops or the first searcher gives up. One that brings nothing fades."""
+    total = 0.0
     while not run.should_stop():
-        due, k = heapq.heappop(queue)
-        effort = next(searchers[k].slices, None)
+        searcher, before = min(searchers, key=lambda s: s.due), (run.value, run.bound)
+        effort = next(searcher.slices, None)
         if effort is None:
-            return
-        heapq.heappush(queue, (due + effort / searchers[k].share, k))
-
-
-# The solvers are imported only by a run that gets this far.
-
-
-def by_mip(form: Form, run: Run) -> None:
-    from mipgap.mip.program import core_program
-    from mipgap.mip.whole import solve_whole
-
-    solve_whole(core_program(form, form.usable), run)
-
-
-def mip_turns(root: AnyRoot, run: Run, per_item: int) -> Iterator[int]:
-    from mipgap.exact.reduced import reduced_mips
-
-    yield from reduced_mips(root, run, per_item)
+            if searcher is searchers[0]:
+                return
+            searcher.due = float("inf")
+            continue
+        total += effort
+        searcher.idle = searcher.idle + effort if (run.value, run.bound) == before else 0.0
+        share = searcher.share / (1 + searcher.idle / (LEAST_PATIENCE + total / 8)) ** 2
+        searcher.due += effort / max(share, searcher.least_share) / (3 if searcher.urgent() else 1)

@@ -79,6 +79,9 @@ def probes(walk: Walk, run: Run, options: Options) -> Iterator[int]:
         options.decrease,
     )
     while True:
+        if run.best is not None and run.value < walk.best_value[0]:  # from another search
+            walk.best[:], walk.best_value[0] = run.best.choice, run.value
+            admit(state.reference, walk.best, run.value)
         done = _search(state, min(run.iterations_left, options.patience), BATCH)
         offer_best(walk, run)
         yield done

@@ -1,96 +1,112 @@
-"""Some agents and tasks of a one-resource GAP, priced on their own and narrowed by diving."""
+"""Some agents and tasks of a one-resource GAP, priced on their own.
 
-from collections.abc import Callable
+A part sees only its promising pairs, so its bound steers a search but proves nothing.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from mipgap.arrays import Floats, Ints, Mask
-from mipgap.lagrangean.ascent import ascend
-from mipgap.lagrangean.knapsack import new_knapsack
-from mipgap.lagrangean.pairs import agents_of, masked_pairs, subset
+from mipgap.lagrangean.knapsack import Knapsack
+from mipgap.lagrangean.pairs import new_pairs
 from mipgap.lagrangean.penalties import new_penalties, penalise
 from mipgap.lagrangean.volume import climb, new_dual
 from mipgap.problems.form import GapForm
 from mipgap.watch import Watch
 
-# Given agents that are complete, with their tasks as (agent, task) arrays, marks which of those
-# pairs take part in breaking a rule that the knapsacks do not know.
-Objections = Callable[[Ints, Ints], Mask]
+PAIRS = 3.5  # for each task
+FEWEST_PAIRS = 400
+
+
+class Start(NamedTuple):
+    """What a part takes over from the whole, or from the part before it."""
+
+    price: Floats  # by the part's tasks
+    rate: Floats
+    knapsack: Knapsack
+    owner: Ints  # by all the form's tasks: the agents that a dive has given them, or −1
+    rounds: int  # volume steps for each pricing
+    paid: float = 0.0
+    banned: tuple[tuple[int, int], ...] = ()  # pairs
 
 
 class Part:
-    """Tasks are numbered within the part. Only solutions of at most `enough` are of interest."""
-
-    def __init__(
-        self, form: GapForm, tasks: Ints, keep: Mask, price: Floats, enough: float, watch: Watch
-    ) -> None:
-        self.tasks, self.regret, self.enough, self.watch = tasks, form.regret, enough, watch
-        cost, weight = form.cost[:, tasks], form.weight[0][:, tasks]
-        self.pairs = masked_pairs(cost, weight, form.capacity[0], keep)
-        self.agent = agents_of(self.pairs)
-        self.dual = new_dual(len(cost), price, new_knapsack(len(tasks), 1e-4 * form.regret))
-        self._penalties = new_penalties(len(self.agent), len(tasks))
-        self.owner = np.full(len(tasks), -1)  # of the tasks that a dive has fixed
-        self.paid, self.bound = 0.0, -np.inf
+    def __init__(self, form: GapForm, agents: Ints, tasks: Ints, start: Start) -> None:
+        self.form, self.agents, self.tasks, self.start = form, agents, tasks, start
+        block = np.ix_(agents, tasks)
+        cost, weight = form.cost[block], form.weight[0][block]
+        for i, j in start.banned:
+            cost[np.ix_(agents == i, tasks == j)] = np.inf
+        keep = _promising(cost + start.rate[agents, None] * weight - start.price)
+        held, task = np.nonzero(keep)
+        self.agent = agents[held]
+        self.pairs = new_pairs(
+            self.agent, task, cost[keep], weight[keep], form.capacity[0], len(tasks)
+        )
+        self.dual = new_dual(len(form.cost), start.price, start.knapsack)
+        self.dual.rate[:], self.dual.effort[0] = start.rate, 100_000 + 10 * cost.size
+        self.bound, self.solved = (-np.inf if keep.any(axis=0).all() else np.inf), False
 
     @property
-    def hopeless(self) -> bool:
-        return self.bound > self.enough
+    def effort(self) -> int:
+        return int(self.dual.effort[0])
 
-    def price(self, rounds: int, reach: float) -> None:
-        """Raise the bound, with first steps that aim `reach` regrets above it."""
-        pairs, dual, left = self.pairs, self.dual, self.enough - self.paid
-        if not np.bincount(pairs.task, minlength=len(pairs.open))[pairs.open > 0].all():
-            self.bound = np.inf
+    def price(self, enough: float, watch: Watch, guess: float | None = None) -> None:
+        """Raise the bound from near `guess`. Only solutions of at most `enough` are of interest."""
+        if self.bound == np.inf:
             return
-        for _ in ascend(pairs, dual, reach * self.regret, self.regret / 32, rounds, left):
-            if self.watch.should_stop():
+        pairs, dual, paid = self.pairs, self.dual, self.start.paid
+        bound = climb(pairs, dual, np.inf, 0.0, 0.0, 0)[0] if guess is None else guess - paid
+        left, reach = enough - paid, self.form.regret / 3
+        for _ in range(8):
+            aim = bound + reach
+            bound, _, self.solved = climb(
+                pairs, dual, min(left, aim), aim + reach / 4, 0.5, self.start.rounds
+            )
+            if bound > left or bound <= aim or self.solved or watch.should_stop():
                 break
-        self.bound = self.paid + climb(pairs, dual, np.inf, 0.0, 0.0, 0)[0]
+            reach *= 2
+        self.bound = paid + bound
 
-    def rises(self) -> Floats:
-        """Agents × tasks: how far each live pair raises the bound. The others get infinity."""
-        reach = max(self.enough - self.bound, 0.0) + self.regret
-        penalise(self.pairs, self.dual, self._penalties, reach)
-        table = np.full((len(self.pairs.room), len(self.owner)), np.inf)
-        table[self.agent, self.pairs.task] = self._penalties.rise[self.pairs.origin]
-        return table
+    def rises(self, enough: float) -> Floats:
+        """By slot: how far the pair raises the bound."""
+        climb(self.pairs, self.dual, np.inf, 0.0, 0.0, 0)
+        penalties = new_penalties(len(self.agent), len(self.tasks))
+        reach = min(max(enough - self.bound, 0), 2 * self.form.regret) + self.form.regret / 100
+        penalise(self.pairs, self.dual, penalties, reach)
+        return penalties.rise
 
-    def dive(
-        self, open_tasks: int, random: np.random.Generator, objections: Objections | None = None
-    ) -> bool:
-        """Give one agent after another its knapsack, until only so many tasks are open.
+    def lean_to_average(self) -> None:
+        """Solve the knapsacks with ties, and near ties, settled as most of the volume steps did."""
+        pull = 0.03 * self.form.regret * (self.pairs.share - 0.5)
+        climb(self.pairs._replace(cost=self.pairs.cost - pull), self.dual, np.inf, 0.0, 0.0, 0)
 
-        The next agent is one whose knapsack lies close to its average over the volume steps.
-        Returns whether there is still hope.
-        """
-        m = len(self.pairs.room)
-        for _ in range(4 * m):
-            pairs, live = self.pairs, self.pairs.end > self.pairs.start
-            if self.hopeless or self.watch.should_stop():
-                break
-            if live.sum() <= 2 or (self.owner < 0).sum() <= open_tasks:
-                return True
-            doubt = np.bincount(self.agent, np.abs(pairs.taken - pairs.share), m)
-            agent = np.where(live, (doubt + 0.01) * random.lognormal(0, 0.2, m), np.inf).argmin()
-            chosen = np.flatnonzero((self.agent == agent) & (pairs.taken > 0))
-            blamed = self._blamed(chosen, objections) if objections else chosen[:0]
-            if len(blamed):
-                self._keep(np.arange(len(self.agent)) != blamed[pairs.share[blamed].argmin()])
-            else:
-                self.owner[pairs.task[chosen]] = agent
-                self.paid += float(pairs.cost[chosen].sum())
-                self._keep((self.agent != agent) & (self.owner[pairs.task] < 0))
-            self.price(100, 0.25)
-        return False
+    def knapsack_of(self, agent: int) -> Ints:
+        """Its slots."""
+        return np.flatnonzero((self.agent == agent) & (self.pairs.taken > 0))
 
-    def _blamed(self, chosen: Ints, objections: Objections) -> Ints:
-        fixed = np.flatnonzero(self.owner >= 0)
-        agents = np.r_[self.agent[chosen], self.owner[fixed]]
-        tasks = self.tasks[np.r_[self.pairs.task[chosen], fixed]]
-        return chosen[objections(agents, tasks)[: len(chosen)]]
+    def after(self, agent: int) -> "Part":
+        """What is left when the agent gets its knapsack."""
+        slots, left = self.knapsack_of(agent), np.ones(len(self.tasks), bool)
+        left[self.pairs.task[slots]] = False
+        owner, paid = self.start.owner.copy(), self.start.paid + float(self.pairs.cost[slots].sum())
+        owner[self.tasks[~left]] = agent
+        start = self.start._replace(
+            price=self.dual.price[left], rate=self.dual.rate, owner=owner, paid=paid
+        )
+        return Part(self.form, self.agents[self.agents != agent], self.tasks[left], start)
 
-    def _keep(self, slots: Mask) -> None:
-        self.pairs = subset(self.pairs, self.agent, np.flatnonzero(slots))
-        self.pairs.open[self.owner >= 0] = 0
-        self.agent = self.agent[slots]
+    def without(self, slot: int) -> "Part":
+        banned = *self.start.banned, (int(self.agent[slot]), int(self.tasks[self.pairs.task[slot]]))
+        start = self.start._replace(price=self.dual.price, rate=self.dual.rate, banned=banned)
+        return Part(self.form, self.agents, self.tasks, start)
+
+
+def _promising(reduced: Floats) -> Mask:
+    """The pairs of least reduced cost, and each task's best two."""
+    keep, count = np.isfinite(reduced), max(int(PAIRS * reduced.shape[1]), FEWEST_PAIRS)
+    if count < reduced.size:
+        limit = np.partition(reduced.ravel(), count)[count]
+        keep &= reduced <= np.maximum(limit, np.partition(reduced, 1, axis=0)[1])
+    return keep

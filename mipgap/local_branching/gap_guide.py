@@ -1,15 +1,19 @@
 """Cores for the GAP: some agents' tasks, priced afresh and narrowed to their promising pairs."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mipgap.arrays import Floats, Ints, Mask
-from mipgap.lagrangean.part import Objections, Part
+from mipgap.lagrangean.dive import Groups, Objections, dive, related_agents
+from mipgap.lagrangean.part import Part
+from mipgap.lagrangean.prices import Prices
 from mipgap.lagrangean.rates import capacity_rates, priced_costs
 from mipgap.problems.form import GapForm
-from mipgap.run import Run
+from mipgap.run import Helper, Run
 
 LARGEST_DIVE = 400  # tasks
-DIVES = 5  # for each core
+DIVES = 3  # for each core
 PAIRS = 2.5  # in a core, for each task that has a choice
 
 
@@ -25,74 +29,70 @@ class GapGuide:
     ) -> None:
         self.form, self.run = form, run
         self.same_objective, self.objections = same_objective, objections
-        self.dives = form.problem.n_resources == 1
         rate = capacity_rates(form, run)
-        self.rise = priced_costs(form, rate)
-        self.price = self.rise.min(axis=0)
-        if self.dives:
-            tasks = np.arange(len(self.price))
-            whole = Part(form, tasks, form.usable, self.price, form.ceiling, run)
-            whole.price(200, 2)
-            self.bound, self.rise, self.price = whole.bound, whole.rises(), whole.dual.price
+        self.rise, self.groups = priced_costs(form, rate), None
+        price = self.rise.min(axis=0)
+        if form.problem.n_resources == 1:
+            # The form's bounds and solutions need not be the run's.
+            prices = Prices(form, Helper(run, form, run.remaining, 1), price, 200, 1 / 32)
+            self.bound, self.rise, self.groups = (
+                prices.bound,
+                prices.rises(),
+                Groups(prices, run.random),
+            )
         else:  # the LP's bound and reduced costs
             spent = float((rate * form.capacity).sum())
-            self.bound = self.price.sum() - spent - 1e-12 * (self.price.sum() + spent)
-            self.rise -= self.price
+            self.bound = price.sum() - spent - 1e-12 * (price.sum() + spent)
+            self.rise -= price
 
     def useful(self, cutoff: float) -> Mask:
         return self.form.usable & (self.rise <= (cutoff - self.bound) * (1 + 1e-9))
 
     def core(self, centre: Ints, items: int, bold: bool) -> Mask | None:
-        random, n = self.run.random, len(centre)
-        dive = bold and self.dives
-        most = max(min(n, LARGEST_DIVE), items)
-        size = min(items * (2 * most / items) ** random.random(), most) if dive else items
-        agents = related_agents(self.rise, centre, size, self.form.regret, random)
-        tasks = np.flatnonzero(agents[centre])
-        keep = np.arange(len(agents))[:, None] == centre
-        rise = np.where(agents[:, None], self.rise[:, tasks], np.inf)
-        if self.dives and len(tasks):
-            part = self._best_part(centre, tasks, rise, items if dive else n)
+        random, (m, n) = self.run.random, self.rise.shape
+        keep = np.arange(m)[:, None] == centre
+        if self.groups is None:
+            agents = related_agents(
+                centre, items, np.ones(m), lambda i: self._pull(centre, i), random
+            )
+            tasks: Ints = np.flatnonzero(agents[centre])
+            rise = np.where(agents[:, None], self.rise[:, tasks], np.inf)
+        else:
+            most = max(min(n, LARGEST_DIVE), items)
+            size = min(items * (2 * most / items) ** random.random(), most) if bold else items
+            whole = self.groups.draw(centre, size)
+            value = float(self.form.cost[centre[whole.tasks], whole.tasks].sum())
+            enough = self.form.scale.below(value) if self.same_objective else self.form.ceiling
+            part = self._best_dive(whole, enough, items if bold else n)
             if part is None:
                 return None
-            rise, fixed = part.rises(), part.owner >= 0
-            rise[rise > part.enough - part.bound] = np.inf
-            if dive:
-                keep[:, tasks] = np.arange(len(agents))[:, None] == part.owner
-                rise, tasks = rise[:, ~fixed], tasks[~fixed]
+            tasks, rise, rises = (
+                part.tasks,
+                np.full((m, len(part.tasks)), np.inf),
+                part.rises(enough),
+            )
+            rise[part.agent, part.pairs.task] = np.where(
+                rises <= enough - part.bound, rises, np.inf
+            )
+            if bold:
+                keep[:, whole.tasks] = np.arange(m)[:, None] == part.start.owner[whole.tasks]
         rise = rise + random.random(rise.shape) * self.form.regret / 20
         limit = np.sort(rise, None)[: round(PAIRS * len(tasks) * max(1, items / n))].max(initial=0)
         keep[:, tasks] |= np.isfinite(rise) & (rise <= np.maximum(limit, rise.min(axis=0)))
         return keep if keep.any(axis=0).all() else None
 
-    def _best_part(self, centre: Ints, tasks: Ints, rise: Floats, open_tasks: int) -> Part | None:
+    def _pull(self, owner: Ints, agent: int) -> Floats:
+        return np.exp(-4 * np.maximum(self.rise[:, owner == agent], 0) / self.form.regret).sum(
+            axis=1
+        )
+
+    def _best_dive(self, whole: Part, enough: float, open_tasks: int) -> Part | None:
         """Of a few dives, the one with the lowest bound, unless none can beat the centre."""
-        form, run = self.form, self.run
-        value = float(form.cost[centre[tasks], tasks].sum())
-        enough = form.scale.below(value) if self.same_objective else form.ceiling
-        near = np.isfinite(rise) & (rise <= np.sort(rise, axis=0)[:6][-1])
-        near[centre[tasks], np.arange(len(tasks))] = True
-        price, parts = self.price[tasks], []
-        for _ in range(DIVES if len(tasks) > open_tasks else 1):
-            part = Part(form, tasks, near, price, enough, run)
-            part.price(100, 1)
-            if part.hopeless or run.should_stop():
-                break
-            price = part.dual.price.copy()
-            if part.dive(open_tasks, run.random, self.objections):
-                parts.append(part)
-        return min(parts, key=lambda part: part.bound, default=None)
+        parts = []
 
+        def diving() -> Iterator[int]:
+            parts.append((yield from dive(whole, enough, open_tasks, self.run, self.objections)))
 
-def related_agents(
-    rise: Floats, owner: Ints, tasks: float, regret: float, random: np.random.Generator
-) -> Mask:
-    """Agents that hold about this many tasks. Each next one is drawn by its wish for theirs."""
-    m, held = len(rise), np.bincount(owner, minlength=len(rise))
-    inside, pull = np.zeros(m, bool), np.full(m, 1e-9)
-    while not inside.all() and (inside.sum() < 2 or held[inside].sum() < tasks):
-        chances = pull * ~inside
-        agent = random.choice(m, p=chances / chances.sum())
-        inside[agent] = True
-        pull += np.exp(-4 * np.maximum(rise[:, owner == agent], 0) / regret).sum(axis=1)
-    return inside
+        for _ in range(DIVES if len(whole.tasks) > open_tasks else 1):
+            sum(diving())
+        return min(filter(None, parts), key=lambda part: part.bound, default=None)

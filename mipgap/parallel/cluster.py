@@ -85,7 +85,7 @@ def call(client: Any, keep_waiting: Callable[[], bool], function: Any, *argument
     except InputError:
         raise
     except Exception as error:
-        message = "A job failed on the cluster, and runs here instead: %s: %s"
+        message = "A job failed on the cluster, and its work is done here: %s: %s"
         logging.getLogger("mipgap").warning(message, type(error).__name__, str(error)[:200])
         raise ClusterLost from error
     finally:

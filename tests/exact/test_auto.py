@@ -6,12 +6,12 @@ from hypothesis import given, settings
 
 import mipgap
 from mipgap import GAP
-from mipgap.exact.neighbourhoods import resolve_agents
+from mipgap.exact.dives import dives
 from mipgap.exact.reduced import reduced_mips
 from mipgap.exact.root import Root
 from mipgap.exact.targets import RisingTargets
 from mipgap.heuristics.greedy import greedy
-from mipgap.lagrangean.rates import capacity_rates
+from mipgap.lagrangean.rates import capacity_rates, priced_costs
 from mipgap.problems.form import gap_form
 from mipgap.problems.generate import generate
 from mipgap.run import Run, Settings
@@ -32,7 +32,7 @@ def alone(searcher, problem, *, start=False, slices=10**6):
     rate = capacity_rates(form, run)
     if start:
         greedy(form, run, rate)
-    work = searcher(Root(form, run, rate), run)
+    work = searcher(Root(form, run, priced_costs(form, rate).min(axis=0)), run)
     for _ in range(slices):
         if run.should_stop():
             break
@@ -77,9 +77,9 @@ def test_reduced_mip_alone_proves_the_optimum(seed):
     )
 
 
-def test_resolving_agents_improves_on_greedy():
+def test_the_dives_improve_on_greedy():
     problem = generate("d", (10, 60), 1)
-    result = alone(resolve_agents, problem, start=True, slices=100)
+    result = alone(dives, problem, start=True, slices=100)
     assert_sound(problem, result, mipgap.solve(problem).objective)
     assert result.objective < mipgap.solve(problem, "greedy").objective
 

@@ -1,0 +1,102 @@
+"""The target search, with other searches beside it, on one worker, on several or on a cluster."""
+
+import pickle
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from mipgap.arrays import Ints
+from mipgap.clock import off_the_clock
+from mipgap.exact.protocol import SLICE, AnyRoot, AnyTree
+from mipgap.exact.targets import RisingTargets, Slice, search_here
+from mipgap.exact.turns import Searcher, take_turns
+from mipgap.parallel import cluster
+from mipgap.parallel.team import as_team
+from mipgap.problems.either import Form
+from mipgap.run import Run
+
+REMOTE_SLICE = 30 * SLICE  # long enough to dwarf the journey
+
+
+class Plan(NamedTuple):
+    """What differs between the problems. A wait is the tree's effort before a first turn."""
+
+    improvers: Callable[[Callable[[], Any], Run], list[Searcher]]  # given the current root
+    refine_wait: float
+    mip_wait: float
+    mip_options: int  # per item, in the first reduced MIP
+
+
+def portfolio(root: AnyRoot, plan: Plan, run: Run) -> None:
+    """Every local worker runs the tree and the improvers, and the first one the rest too."""
+    if run.should_stop():
+        return
+    remote = 0 if run.client is None else cluster.slots(run.client, run.settings.workers)
+    local = 1 if remote else run.settings.workers
+    targets = RisingTargets(root, local + remote)
+    jobs = [partial(_work_here, targets, plan, k == 0) for k in range(local)]
+    jobs += [partial(_work_there, targets, run.client)] * remote
+    if len(jobs) == 1:
+        jobs[0](run)
+    else:
+        as_team(run, jobs, independent=False)
+    if targets.given_up and not run.should_stop():
+        by_mip(root.form, run)
+
+
+def by_mip(form: Form, run: Run) -> None:
+    # The solvers are imported only by a run that gets this far.
+    from mipgap.mip.program import core_program
+    from mipgap.mip.whole import solve_whole
+
+    solve_whole(core_program(form, form.usable), run)
+
+
+def _work_here(targets: RisingTargets, plan: Plan, first: bool, run: Run) -> None:
+    searchers = [Searcher(targets.slices(run), 0, 1, 1, lambda: targets.is_last(run))]
+    searchers += plan.improvers(lambda: targets.root, run)
+    if first:
+        searchers.append(Searcher(_refinements(targets, run), plan.refine_wait, 0.1, 0.1))
+        searchers.append(Searcher(_reduced_mips(targets, plan, run), plan.mip_wait, 0.2, 0.02))
+    take_turns(run, *searchers)
+
+
+def _refinements(targets: RisingTargets, run: Run) -> Iterator[int]:
+    """Finer prices. With many ties, no tree makes up for a bound that is just short."""
+    for rounds in (400, 1500):
+        finer, effort = targets.root.refined(run, rounds)
+        if finer.bound > targets.root.bound:
+            targets.root = finer
+        yield 5 * effort
+
+
+def _reduced_mips(targets: RisingTargets, plan: Plan, run: Run) -> Iterator[int]:
+    from mipgap.exact.reduced import reduced_mips
+
+    yield from reduced_mips(targets.root, run, plan.mip_options)
+
+
+def _work_there(targets: RisingTargets, client: Any, run: Run) -> None:
+    """Stands in for a remote worker. A subtree stays here until its result has come back."""
+    lost = False
+
+    def search_there(work: Slice) -> tuple[AnyTree, Ints | None]:
+        nonlocal lost
+        try:
+            packed = cluster.call(
+                client, lambda: not run.should_stop(), _search, pickle.dumps(work)
+            )
+        except cluster.ClusterLost:
+            lost, packed = True, None
+        run.count("remote_slices", packed is not None and work.nodes > 0)
+        return (work.tree, None) if packed is None else pickle.loads(packed)
+
+    with off_the_clock():  # while the worker loads its kernels
+        search_there(Slice(targets.root.tree_for(targets.root.bound), 0.0, 1.0, 0, 0))
+    slices = targets.slices(run, search_there, REMOTE_SLICE)
+    while not lost and not run.should_stop() and next(slices, None) is not None:
+        pass
+
+
+def _search(packed: bytes) -> bytes:
+    return pickle.dumps(search_here(pickle.loads(packed)))

@@ -1,0 +1,79 @@
+"""On a real cluster of two processes, on loopback."""
+
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+
+import pyomo.environ as pyo
+import pytest
+from distributed import Client, LocalCluster
+
+import mipgap
+from mipgap.parallel import cluster
+from mipgap.problems.generate import generate
+
+
+def test_proofs_and_seeds_survive_a_killed_worker():
+    problem, small = generate("d", (10, 80), 5), generate("c", (3, 12), 1)
+    optimum = mipgap.solve(problem).objective
+    quiet = {"dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as local,
+        Client(local) as client,
+    ):
+        assert mipgap.solve(problem, client=client).objective == optimum
+        workers, killed = client.run(os.getpid), []
+
+        def kill_one_at_work():
+            while not killed and not done.is_set():
+                for address, tasks in client.processing().items():
+                    if tasks and not killed and midway.is_set():
+                        os.kill(workers[address], signal.SIGKILL)
+                        killed.append(address)
+                time.sleep(0.005)
+
+        done, midway = threading.Event(), threading.Event()
+        killer = threading.Thread(target=kill_one_at_work)
+        killer.start()
+        result = mipgap.solve(
+            problem,
+            scheduler=local.scheduler_address,
+            on_progress=lambda now: now.seconds > 0.2 and midway.set(),
+        )
+        done.set()
+        killer.join()
+        assert (result.status, result.objective, len(killed)) == ("optimal", optimum, 1)
+        assert result.stats["remote_slices"] > 0
+
+        client.wait_for_workers(2)
+        result = mipgap.solve(problem, "tabu", client=client, iterations=50)
+        assert result.objective <= mipgap.solve(problem, "tabu", iterations=50).objective
+        assert result.stats["iterations"] == 100
+        assert (
+            mipgap.solve(problem, "tabu", client=client, target=2 * optimum, time_limit=60).stop
+            == "target"
+        )
+
+        model = mipgap.models.gap(small)
+        model.extra = pyo.Var(bounds=(2, 3))
+        model.objective.expr += model.extra
+        result = mipgap.solve(small, "local-branching", model=model, client=client)
+        assert (result.status, result.objective) == ("optimal", mipgap.solve(small).objective + 2)
+        assert model.extra.value == 2
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        with pytest.raises(mipgap.InputError, match="Cannot reach the scheduler"):
+            mipgap.solve(generate("c", (2, 4)), scheduler=f"127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_the_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(mipgap.InputError, match=r"mipgap\[cluster\]"):
+        mipgap.solve(generate("c", (2, 4)), scheduler="unused")
