@@ -52,7 +52,7 @@ def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
             yield 4 * BATCH
 
     return [
-        Searcher(diving(), 3e8, 1.5, 0.4),
+        Searcher(diving(), 3e8, 1.5, 0.4, lambda: run.value - run.bound > 10 * root().form.regret),
         Searcher(restarts(root, run), 6e8, 0.6, 0.15),
         Searcher(probing(), 1e9, 0.2, 0.02),
     ]

@@ -4,7 +4,6 @@ The largest group is the whole problem. A descent follows the incumbent whenever
 """
 
 from collections.abc import Generator, Iterator
-from itertools import product
 
 import numpy as np
 
@@ -18,10 +17,13 @@ from mipgap.lagrangean.part import Part
 from mipgap.lagrangean.prices import Prices
 from mipgap.run import Run
 
+Kind = tuple[float, int, float]  # the last three arguments of `Groups.draw`
 OPEN_TASKS = 50  # at which the tree takes over
 NODES = 100
 GROWTH = 1.6  # from one size of group to the next
 ROUNDS = (100, 300)  # short pricing suits some problems, and long pricing others
+THIN = 16  # tasks that each agent frees, in the kinds of dive for agents that hold many more
+LARGEST = 300_000  # tasks × tasks per agent, beyond which only thin dives are quick enough
 SIDEWAYS = 0.7  # the share of dives that may end on an equal solution
 PATIENCE = 10_000_000  # effort per task, before it can count as stuck
 
@@ -32,18 +34,22 @@ def dives(prices: Prices, run: Run) -> Iterator[int]:
     sizes = [float(n)]
     while sizes[-1] > max(GROWTH * OPEN_TASKS, 4 * n / m):
         sizes.append(sizes[-1] / GROWTH)
+    kinds: list[Kind] = [(size, ROUNDS[0], THIN) for size in sizes if n > 2 * THIN * m]
+    kinds += [(size, r, np.inf) for size in sizes[::-1] if size * n <= LARGEST * m for r in ROUNDS]
     while True:
-        found, whole = np.full(n, -1), groups.draw(prices.form.cost.argmin(axis=0), n)
-        yield from _share_out(whole, prices.form.ceiling, found, run)
+        found = np.full(n, -1)
+        if n * n <= LARGEST * m or run.best is None:
+            whole = groups.draw(prices.form.cost.argmin(axis=0), n)
+            yield from _share_out(whole, prices.form.ceiling, found, run)
         if found.min() >= 0 and run.offer(found):
-            yield from _descend(found, groups, sizes, run)
+            yield from _descend(found, groups, kinds, run)
         elif run.best is not None:
-            yield from _descend(run.best.choice, groups, sizes, run)
+            yield from _descend(run.best.choice, groups, kinds, run)
 
 
-def _descend(owner: Ints, groups: Groups, sizes: list[float], run: Run) -> Iterator[int]:
+def _descend(owner: Ints, groups: Groups, kinds: list[Kind], run: Run) -> Iterator[int]:
     """The kinds of dive that have gained of late get more of the effort."""
-    form, kinds = groups.prices.form, list(product(sizes[::-1], ROUNDS))
+    form = groups.prices.form
     due, merit = np.zeros(len(kinds)), np.ones(len(kinds))
     heard, age, gained_at = run.value, 0, 0
     while age < 2 * gained_at + PATIENCE * len(owner):

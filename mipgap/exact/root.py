@@ -5,7 +5,7 @@ import numpy as np
 from mipgap.arrays import Floats
 from mipgap.exact.tree import Tree
 from mipgap.lagrangean.pairs import subset
-from mipgap.lagrangean.prices import Prices, knapsack_for
+from mipgap.lagrangean.prices import MOST_EFFORT, Prices, knapsack_for
 from mipgap.problems.form import GapForm
 from mipgap.run import Run
 
@@ -19,6 +19,8 @@ class Root(Prices):
         self.lessons = np.zeros((len(self.agent), 4), np.float32)
 
     def refined(self, run: Run, rounds: int) -> tuple["Root", int]:
+        if self.dual.effort[0] > MOST_EFFORT:
+            return self, 0
         finer = Root(self.form, run, self.dual.price, rounds, 1 / 50)
         finer.lessons = self.lessons
         return finer, int(finer.dual.effort[0]) + 100 * len(self.agent)

@@ -63,7 +63,7 @@ def descend(
     batch = max(1, BATCH // (near.shape[1] ** (1 + (kinds >= CHAINS)) * min(PARTNERS, n)))
     task = idle = 0
     # Rounding could make a ring of moves look like gains, so the sweeps are counted.
-    for _ in range(100 * n // min(n, batch)):
+    for _ in range(min(100 * n, max(2 * n, 10 * batch)) // min(n, batch)):
         task, idle = _sweep(board, near, task, idle, min(n, batch), kinds, overloaded_only)
         if idle >= n or watch.should_stop():
             break

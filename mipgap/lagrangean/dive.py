@@ -25,18 +25,32 @@ class Groups:
         self.agent, self.task = prices.agent[best], prices.pairs.task[best]
         self.wish = np.exp(-4 * np.maximum(prices.rise[best], 0) / prices.form.regret)
 
-    def draw(self, owner: Ints, tasks: float, rounds: int = 100) -> Part:
+    def draw(self, owner: Ints, tasks: float, rounds: int = 100, most: float = np.inf) -> Part:
         """Agents that hold about this many tasks, drawn by their waste and their mutual wishes.
 
         An agent's waste is how far its tasks fall short of its best knapsack at the prices. The
-        wastes add up to the gap.
+        wastes add up to the gap. Each agent frees at most `most` tasks, the dearest first.
         """
         form, dual, (m, n) = self.prices.form, self.prices.dual, self.prices.form.cost.shape
         earned = np.bincount(owner, dual.price - form.cost[owner, np.arange(n)], m)
         waste = np.maximum(dual.worth - earned, 0) + form.regret / 20
         inside = related_agents(owner, tasks, waste, self._pull(owner), self.random)
         chosen = np.flatnonzero(inside[owner])
-        start = Start(dual.price[chosen], dual.rate, self.knapsack, np.full(n, -1), rounds)
+        weight, room = form.weight[0][owner, np.arange(n)], form.capacity[0]
+        if most < np.inf:
+            holder = owner[chosen]
+            dear = (
+                form.cost[holder, chosen] + dual.rate[holder] * weight[chosen] - dual.price[chosen]
+            )
+            order = np.lexsort((self.random.random(len(chosen)) * form.regret / 2 - dear, holder))
+            rank = np.arange(len(order)) - np.searchsorted(holder[order], holder[order])
+            chosen, staying, room = (
+                chosen[order[rank < most]],
+                chosen[order[rank >= most]],
+                room.copy(),
+            )
+            np.subtract.at(room, owner[staying], weight[staying])
+        start = Start(dual.price[chosen], dual.rate, room, self.knapsack, np.full(n, -1), rounds)
         return Part(form, np.flatnonzero(inside), chosen, start)
 
     def _pull(self, owner: Ints) -> Callable[[int], Floats]:

@@ -24,6 +24,7 @@ class Start(NamedTuple):
 
     price: Floats  # by the part's tasks
     rate: Floats
+    room: Ints
     knapsack: Knapsack
     owner: Ints  # by all the form's tasks: the agents that a dive has given them, or −1
     rounds: int  # volume steps for each pricing
@@ -41,9 +42,7 @@ class Part:
         keep = _promising(cost + start.rate[agents, None] * weight - start.price)
         held, task = np.nonzero(keep)
         self.agent = agents[held]
-        self.pairs = new_pairs(
-            self.agent, task, cost[keep], weight[keep], form.capacity[0], len(tasks)
-        )
+        self.pairs = new_pairs(self.agent, task, cost[keep], weight[keep], start.room, len(tasks))
         self.dual = new_dual(len(form.cost), start.price, start.knapsack)
         self.dual.rate[:], self.dual.effort[0] = start.rate, 100_000 + 10 * cost.size
         self.bound, self.solved = (-np.inf if keep.any(axis=0).all() else np.inf), False

@@ -11,6 +11,8 @@ from mipgap.lagrangean.volume import climb, new_dual
 from mipgap.problems.form import GapForm
 from mipgap.run import Run
 
+MOST_EFFORT = 1.5e9  # after that, other searches are worth more than the last digits
+
 
 def knapsack_for(form: GapForm) -> Knapsack:
     return new_knapsack(form.cost.shape[1], 1e-4 * form.regret)
@@ -36,6 +38,8 @@ class Prices:
             run.raise_bound(bound if bound <= form.ceiling else np.inf)
             if run.should_stop():
                 return
+            if self.dual.effort[0] > MOST_EFFORT and bound > -np.inf:
+                break
         reach = min(run.value, form.ceiling) - bound + form.regret
         self.bound = climb(self.pairs, self.dual, np.inf, 0.0, 0.0, 0)[0]
         penalties = new_penalties(len(self.agent), len(price))

@@ -10,6 +10,8 @@ from mipgap.lagrangean.knapsack import NOTHING, Knapsack, pack
 from mipgap.lagrangean.pairs import Pairs
 from mipgap.lagrangean.steps import advance, begin, memory_of
 
+LONGEST_CLIMB = 120_000_000  # effort; a kernel cannot see the clock
+
 
 class Dual(NamedTuple):
     price: Floats  # by task: the best so far
@@ -81,9 +83,11 @@ def climb(
     """
     begin(dual)
     best, fails, memory = NOTHING, 0, memory_of(rounds)
+    limit = dual.effort[0] + LONGEST_CLIMB
     for turn in range(rounds + 1):
-        bound = relax(pairs, dual, dual.trial if turn < rounds else dual.price)
-        if turn == rounds:
+        last = turn == rounds or dual.effort[0] > limit
+        bound = relax(pairs, dual, dual.price if last else dual.trial)
+        if last:
             return bound, pace, False
         blend = 1 / min(turn + 1, memory)
         for i in range(len(pairs.room)):
