@@ -68,8 +68,6 @@ def slots(client: Any, workers: int) -> int:
 
 def call(client: Any, keep_waiting: Callable[[], bool], function: Any, *arguments: Any) -> Any:
     """The function's result from the cluster, or None if the caller stops waiting first."""
-    from distributed import wait
-
     future = None
     try:
         future, looks = client.submit(function, *arguments, pure=False), 0
@@ -77,7 +75,7 @@ def call(client: Any, keep_waiting: Callable[[], bool], function: Any, *argument
             if not keep_waiting():
                 return None
             with suppress(TimeoutError):
-                wait(future, timeout=0.1)
+                future.exception(timeout=0.1)  # `distributed.wait` would need a default client
             looks += 1
             if client.status != "running" or (looks % PATIENCE == 0 and not client.nthreads()):
                 raise OSError("it has no workers left")

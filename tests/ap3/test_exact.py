@@ -86,4 +86,5 @@ def test_the_ascent_ends_where_rounding_swamps_its_steps():
         [[no, 87, no], [57, big, 84], [big, no, big]],
     )
     problem = AP3([first, second, [[big] * 3, [big, no, 93], [no, big, no]]])
-    assert 0.99 * big < mipgap.bound(problem, "lagrangean").bound <= big + 125
+    relaxation = big / 2 + 210.5
+    assert 0.99 * relaxation < mipgap.bound(problem, "lagrangean").bound <= relaxation

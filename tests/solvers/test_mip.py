@@ -19,6 +19,11 @@ def deaf(values, bound):
     return False
 
 
+def solve(mip, limits, start=None, listener=deaf):
+    """On a fresh thread, as in a run: HiGHS fixes its number of threads for each."""
+    return supervised(mip, limits, start, listener, lambda: False)
+
+
 def loaded(solver, family, sizes):
     form = gap_form(generate(family, sizes, 3))
     program = core_program(form, form.usable)
@@ -31,28 +36,28 @@ def value(program, outcome):
 
 def test_the_cutoff_is_inclusive_and_does_not_linger(solver):
     program, mip = loaded(solver, "c", (3, 15))
-    best = value(program, mip.solve(Limits(), None, deaf))
-    assert mip.solve(Limits(cutoff=best - 1), None, deaf).ending is Ending.INFEASIBLE
-    assert value(program, mip.solve(Limits(cutoff=best), None, deaf)) == best
-    assert mip.solve(Limits(cutoff=best - 1), None, deaf).values is None
-    assert value(program, mip.solve(Limits(), None, deaf)) == best
+    best = value(program, solve(mip, Limits()))
+    assert solve(mip, Limits(cutoff=best - 1)).ending is Ending.INFEASIBLE
+    assert value(program, solve(mip, Limits(cutoff=best))) == best
+    assert solve(mip, Limits(cutoff=best - 1)).values is None
+    assert value(program, solve(mip, Limits())) == best
 
 
 def test_rows_and_bounds_change_in_place(solver):
     program, mip = loaded(solver, "c", (3, 15))
-    first = mip.solve(Limits(), None, deaf)
+    first = solve(mip, Limits())
     used = np.flatnonzero(first.values > 0.5)
     spare = mip.add_row(used, np.ones(15), 0, 15)
     row = mip.add_row(used, np.ones(15), -math.inf, 10)
     mip.remove_row(spare)
-    assert mip.solve(Limits(), None, deaf).values[used].sum() < 10.5
+    assert solve(mip, Limits()).values[used].sum() < 10.5
     mip.set_row_bounds(row, 13, 13)
-    assert mip.solve(Limits(), None, deaf).values[used].sum() == pytest.approx(13)
+    assert solve(mip, Limits()).values[used].sum() == pytest.approx(13)
     mip.remove_row(row)
     mip.set_column_bounds(used[:1], np.zeros(1), np.zeros(1))
-    assert mip.solve(Limits(), None, deaf).values[used[0]] < 0.5
+    assert solve(mip, Limits()).values[used[0]] < 0.5
     mip.set_column_bounds(used[:1], np.ones(1), np.ones(1))
-    assert value(program, mip.solve(Limits(), None, deaf)) == value(program, first)
+    assert value(program, solve(mip, Limits())) == value(program, first)
 
 
 def test_a_warm_start_is_taken_even_with_a_cutoff(solver):
@@ -61,7 +66,7 @@ def test_a_warm_start_is_taken_even_with_a_cutoff(solver):
     start = np.zeros(len(program.matrix.cost))
     start[program.columns(owner)] = 1
     best = program.form.value(owner)
-    assert value(program, mip.solve(Limits(nodes=1, cutoff=best + 50), start, deaf)) == best
+    assert value(program, solve(mip, Limits(nodes=1, cutoff=best + 50), start)) == best
 
 
 @pytest.mark.parametrize(
@@ -69,7 +74,7 @@ def test_a_warm_start_is_taken_even_with_a_cutoff(solver):
 )
 def test_a_limit_stops_it_short_of_a_proof(solver, limits):
     program, mip = loaded(solver, "d", (8, 50))
-    outcome = mip.solve(limits, None, deaf)
+    outcome = solve(mip, limits)
     assert outcome.ending is Ending.STOPPED
     if limits.first_solution:
         assert program.solution(outcome.values) is not None
@@ -84,7 +89,7 @@ def test_the_listener_hears_solutions_and_bounds_and_can_stop_it(solver):
         bounds.extend([bound] if bound > 0 else [])
         return bool(solutions and bounds)
 
-    assert mip.solve(Limits(), None, listener).ending is Ending.STOPPED
+    assert solve(mip, Limits(), None, listener).ending is Ending.STOPPED
     assert max(bounds) < min(solutions)
 
 
