@@ -14,19 +14,17 @@ from mipgap.bound_run import BoundRun
 from mipgap.clock import Clock, off_the_clock
 from mipgap.errors import InputError
 from mipgap.files.partial import PartialFile
+from mipgap.files.pictures import check_picture_path, write_picture
 from mipgap.files.results import check_result_path, write_result
 from mipgap.files.solutions import match_names, read_assignment
-from mipgap.options import count, number, one_of
 from mipgap.parallel.cluster import connected
 from mipgap.parallel.seeds import with_seeds
-from mipgap.parallel.team import cores
 from mipgap.problems import infeasibility
 from mipgap.problems.check import Report
 from mipgap.problems.either import Form, Problem, check_solution, form_of, require_problem
 from mipgap.problems.gap import GAP
 from mipgap.result import BoundResult, Result
 from mipgap.run import Run, Settings
-from mipgap.solvers import SOLVERS
 from mipgap.starts import give_start, start_and_search, start_method
 from mipgap.watch import OnProgress
 
@@ -48,6 +46,7 @@ def solve(
     model: Any = None,
     set: Mapping[str, Any] | None = None,
     output: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
     """Solve a problem. Without limits, `auto` and `mip` run until they have a proof.
@@ -66,22 +65,18 @@ def solve(
             `extend(model, problem)`. Afterwards the model holds the solution.
         set: the method's own options, by name.
         output: a file to write the result to. Until then, NAME.partial.json has the best so far.
+        plot: a picture to draw the run in.
         on_progress: called with a `Progress` at each improvement, and about once a second.
     """
     clock = Clock()
     require_problem(problem)
     settings = Settings(
-        method,
-        one_of("solver", solver, SOLVERS),
-        _seconds(time_limit),
-        number("The gap", gap, 0),
-        None if target is None else number("The target", target),
-        None if iterations is None else min(count("The number of iterations", iterations), 2**62),
-        count("The seed", seed),
-        count("The number of workers", workers) or cores(),
-    )
+        method, solver, time_limit, gap, target, iterations, seed, workers
+    ).checked()
     if output is not None:
         check_result_path(problem, Path(output))
+    if plot is not None:
+        check_picture_path(Path(plot))
     first = None if start is None else _assignment(problem, start)
     table, with_model, _ = methods.catalogue(problem)
     if model is not None and method in table and method not in with_model:
@@ -112,6 +107,8 @@ def solve(
         if output is not None and saved is not None:
             write_result(problem, result, Path(output))
             saved.remove()
+    if plot is not None:
+        write_picture(result.plot(), Path(plot))
     return result
 
 
@@ -122,6 +119,7 @@ def bound(
     solver: str = "highs",
     time_limit: float | None = None,
     set: Mapping[str, Any] | None = None,
+    plot: str | os.PathLike[str] | None = None,
     on_progress: OnProgress | None = None,
 ) -> BoundResult:
     """Compute a value that no solution can beat. The arguments are as for `solve`.
@@ -131,12 +129,14 @@ def bound(
     """
     clock = Clock()
     require_problem(problem)
-    solver, time_limit = one_of("solver", solver, SOLVERS), _seconds(time_limit)
+    settings = Settings(solver=solver, time_limit=time_limit).checked()
+    if plot is not None:
+        check_picture_path(Path(plot))
     table = methods.catalogue(problem).bound
     method = next(iter(table)) if method is None else method
     search = methods.load(table, method, set)
     form = form_of(problem, divisible=method == "lp")
-    run = BoundRun(form, solver, clock, time_limit, on_progress)
+    run = BoundRun(form, solver, clock, settings.time_limit, on_progress)
     with run.catching_interrupts():
         if form.plainly_infeasible:
             run.infeasible()
@@ -145,7 +145,10 @@ def bound(
                 0.0, np.zeros(problem.n_tasks if isinstance(problem, GAP) else 2 * problem.n)
             )
             search(form, run)
-    return run.result(method)
+    result = run.result(method)
+    if plot is not None:
+        write_picture(result.plot(), Path(plot))
+    return result
 
 
 def check(problem: Problem, assignment: Any) -> Report:
@@ -163,14 +166,10 @@ def _explain(problem: Problem, run: Run) -> None:
 
 def _user_program(form: Form, model: Any) -> Any:
     with off_the_clock():
+        from mipgap.mip.extension import user_model
         from mipgap.mip.user import user_program
-        from mipgap.models.extension import user_model
 
     return user_program(form, user_model(form.problem, model))
-
-
-def _seconds(time_limit: float | None) -> float | None:
-    return None if time_limit is None else number("The time limit", time_limit, 0)
 
 
 def _assignment(problem: Problem, given: Any) -> Any:

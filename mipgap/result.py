@@ -1,7 +1,12 @@
 """What a run returns, and what it reports on the way."""
 
-from dataclasses import dataclass, field, fields
+import html
+from dataclasses import InitVar, dataclass, field, fields
 from typing import Any, Literal
+
+from mipgap.errors import InputError
+from mipgap.problems.plan import assignment_table
+from mipgap.text import figure, percent
 
 FORMAT_VERSION = 1
 
@@ -9,6 +14,15 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 BoundStatus = Literal["converged", "stopped", "infeasible"]
 Column = tuple[int, tuple[int, ...]]  # an agent and its tasks
 Stop = Literal["solved", "finished", "time_limit", "gap", "target", "iterations", "interrupted"]
+STOPS = {
+    "solved": "proven",
+    "finished": "the method finished",
+    "time_limit": "stopped at the time limit",
+    "gap": "stopped at the gap",
+    "target": "stopped at the target",
+    "iterations": "stopped at the iteration limit",
+    "interrupted": "interrupted",
+}
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -51,10 +65,39 @@ class Result:
     seed: int = field(repr=False)
     stats: dict[str, Any] = field(repr=False)
     format_version: int = field(default=FORMAT_VERSION, repr=False)
+    _problem: InitVar[Any] = None  # for `to_frame` and `plot`
+
+    def __post_init__(self, _problem: Any) -> None:
+        object.__setattr__(self, "_problem", _problem)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    def to_frame(self) -> Any:
+        """The assignment as a pandas data frame, with the columns of a saved table."""
+        import pandas as pd
+
+        if self.assignment is None:
+            raise InputError(f"This result has no solution: its status is {self.status}.")
+        heading, *rows = assignment_table(vars(self)["_problem"], self.assignment)
+        frame = pd.DataFrame(rows, columns=heading)
+        return frame.astype({"agent": "Int64"}) if "agent" in frame and not self.agents else frame
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the best value and the bound over time, and each agent's load."""
+        from mipgap.plots.progress import run_figure
+
+        values = f"objective {figure(self.objective)}, bound {figure(self.bound)}"
+        title = f"{self.method}: {self.status}, {values}"
+        return run_figure(
+            title, self.history, self.seconds, vars(self)["_problem"], self.assignment
+        )
+
+    def _repr_html_(self) -> str:
+        return _summary(
+            self, Objective=figure(self.objective), Bound=figure(self.bound), Gap=percent(self.gap)
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,3 +121,21 @@ class BoundResult:
         """The object that `--json` prints, which leaves out `prices` and `columns`."""
         names = (item.name for item in fields(self))
         return {name: getattr(self, name) for name in names if name not in ("prices", "columns")}
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the bound over time."""
+        from mipgap.plots.progress import run_figure
+
+        return run_figure(
+            f"{self.method}: {self.status}, bound {figure(self.bound)}", self.history, self.seconds
+        )
+
+    def _repr_html_(self) -> str:
+        return _summary(self, Bound=figure(self.bound))
+
+
+def _summary(result: Result | BoundResult, **figures: str) -> str:
+    shown = {"Status": f"{result.status} ({STOPS[result.stop]})", **figures}
+    shown |= {"Method": result.method, "Seconds": f"{result.seconds:.3f}"}
+    rows = (f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in shown.items())
+    return f"<table>{''.join(rows)}</table>"

@@ -5,6 +5,7 @@ in the method's minimisation form.
 """
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,8 +14,10 @@ import numpy as np
 
 from mipgap.arrays import Floats, Ints
 from mipgap.clock import Clock
+from mipgap.options import count, number, one_of
 from mipgap.problems.either import Form, names_of
 from mipgap.result import Result, Status, Stop, relative_gap
+from mipgap.solvers import SOLVERS
 from mipgap.watch import OnProgress, Watch
 
 
@@ -28,6 +31,24 @@ class Settings:
     iterations: int | None = None
     seed: int = 0
     workers: int = 1
+
+    def checked(self) -> "Settings":
+        limit, target, steps = self.time_limit, self.target, self.iterations
+        return Settings(
+            self.method,
+            one_of("solver", self.solver, SOLVERS),
+            None if limit is None else number("The time limit", limit, 0),
+            number("The gap", self.gap, 0),
+            None if target is None else number("The target", target),
+            None if steps is None else min(count("The number of iterations", steps), 2**62),
+            count("The seed", self.seed),
+            count("The number of workers", self.workers, 0, 1024) or _cores(),
+        )
+
+
+def _cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +168,7 @@ class Run(Watch):
             solver=self.settings.solver,
             seed=self.settings.seed,
             stats={"iterations": self.iterations, **self.stats},
+            _problem=self.form.problem,
         )
 
     def _record(self, event: str = "") -> None:

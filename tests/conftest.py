@@ -1,10 +1,14 @@
 import logging
 import os
+import sys
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from mipgap.cli import app
 from mipgap.solvers import SOLVERS
 
 settings.register_profile(
@@ -37,3 +41,20 @@ def restore_logging():
     yield
     log.handlers = []
     log.setLevel(logging.NOTSET)
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(app, "solver_left_running", lambda: False)
+    monkeypatch.setattr(app, "gc", Mock())
+
+    def run(line, *more):
+        monkeypatch.setattr(sys, "argv", ["mipgap", *line.split(), *map(str, more)])
+        with pytest.raises(SystemExit) as leaving:
+            app.main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=leaving.value.code, out=out, err=err)
+
+    return run

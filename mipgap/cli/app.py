@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from mipgap.cli import bound, check, convert, generate, solve
-from mipgap.cli.display import printable
+from mipgap.cli import bench, bound, check, convert, generate, solve, ttt
 from mipgap.errors import InputError
 from mipgap.solvers.supervise import solver_left_running
+from mipgap.text import printable
 
 app = typer.Typer(
     help="Solve generalised and three-index assignment problems to proven optimality.",
@@ -19,7 +19,15 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for command in (solve.solve, bound.bound, check.check, convert.convert, generate.generate):
+for command in (
+    solve.solve,
+    bound.bound,
+    check.check,
+    convert.convert,
+    generate.generate,
+    bench.bench,
+    ttt.ttt,
+):
     app.command()(command)
 
 

@@ -9,12 +9,12 @@ from mipgap import api
 from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_bound
 from mipgap.methods import AP3_BOUNDS, GAP_BOUNDS
-from mipgap.problems.either import Problem
 
 
-@flags.reads_instance
+@flags.reads_instances
 def bound(
-    problem: Problem,
+    read: flags.Reader,
+    file: flags.File,
     method: Annotated[
         str | None,
         Option(
@@ -25,16 +25,18 @@ def bound(
     solver: flags.Solver = "highs",
     time_limit: flags.TimeLimit = None,
     options: flags.Set = None,
+    plot: flags.Plot = None,
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
     """Compute a value that no solution can beat. It is valid after a limit or Ctrl-C too."""
     result = api.bound(
-        problem,
+        read(file),
         method,
         solver=solver,
         time_limit=time_limit,
         set=flags.named_values("--set", options),
+        plot=plot,
         on_progress=None if quiet else ProgressRows("master"),
     )
     if as_json:

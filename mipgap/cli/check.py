@@ -9,21 +9,22 @@ from typer import Argument, Exit
 
 from mipgap import api
 from mipgap.cli import flags
-from mipgap.cli.display import print_fields, printable
+from mipgap.cli.display import print_fields
 from mipgap.problems.decimals import plain
-from mipgap.problems.either import Problem
+from mipgap.text import printable
 
 
-@flags.reads_instance
+@flags.reads_instances
 def check(
-    problem: Problem,
+    read: flags.Reader,
+    file: flags.File,
     solution: Annotated[
         Path, Argument(metavar="SOLUTION", help="A saved result, or a list of agent indices.")
     ],
     as_json: flags.Json = False,
 ) -> None:
     """Check a solution in exact arithmetic, and list every rule that it breaks."""
-    report = api.check(problem, solution)
+    report = api.check(read(file), solution)
     if as_json:
         print(json.dumps(asdict(report)))
     else:

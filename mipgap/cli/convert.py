@@ -5,16 +5,17 @@ from typing import Annotated
 from typer import Argument
 
 from mipgap.cli import flags
-from mipgap.problems.either import Problem
 
 HELP = "Ends in .json, .txt, .aap, .csv, .xlsx, .dat, .mps or .lp; or is a folder, for CSVs."
 
 
-@flags.reads_instance
+@flags.reads_instances
 def convert(
-    problem: Problem, output: Annotated[str, Argument(metavar="OUTPUT", help=HELP)]
+    read: flags.Reader,
+    file: flags.File,
+    output: Annotated[str, Argument(metavar="OUTPUT", help=HELP)],
 ) -> None:
     """Write an instance in another layout. It refuses if something would be lost."""
     from mipgap.files.convert import write
 
-    write(problem, output)
+    write(read(file), output)

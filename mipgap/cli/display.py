@@ -7,24 +7,12 @@ from mipgap.problems.check import loads, owners
 from mipgap.problems.decimals import plain
 from mipgap.problems.either import Problem
 from mipgap.problems.gap import GAP, by_resource
-from mipgap.result import BoundResult, Progress, Result
+from mipgap.problems.plan import assignment_table
+from mipgap.result import STOPS, BoundResult, Progress, Result
+from mipgap.text import figure, percent, printable
 
-STOPS = {
-    "solved": "proven",
-    "finished": "the method finished",
-    "time_limit": "stopped at the time limit",
-    "gap": "stopped at the gap",
-    "target": "stopped at the target",
-    "iterations": "stopped at the iteration limit",
-    "interrupted": "interrupted",
-}
 BAR = 20
 VARIABLES = 30
-
-
-def printable(text: str) -> str:
-    """Users' text with control characters spelt out, so that it cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in text)
 
 
 class _Notes(logging.Handler):
@@ -36,14 +24,6 @@ def show_notes(*, quiet: bool) -> None:
     log = logging.getLogger("mipgap")
     log.handlers = [_Notes()]
     log.setLevel(logging.WARNING if quiet else logging.INFO)
-
-
-def figure(number: float | None) -> str:
-    return "-" if number is None else f"{number + 0.0:.12g}"
-
-
-def percent(gap: float | None) -> str:
-    return "-" if gap is None else f"{100 * gap:.3f} %"
 
 
 class ProgressRows:
@@ -86,9 +66,9 @@ def print_result(problem: Problem, result: Result) -> None:
         seconds=f"{result.seconds:.3f}",
     )
     if result.assignment is not None and not isinstance(problem, GAP):
-        print(f"\n{'i':>4}{'j':>5}{'k':>5}  Cost")
-        for i, j, k in result.assignment:
-            print(f"{i:>4}{j:>5}{k:>5}  {plain(problem.cost[i, j, k])}")
+        heading, *rows = assignment_table(problem, result.assignment)
+        print()
+        print_table([heading, *(list(map(plain, row)) for row in rows)], names=0)
     elif result.assignment is not None and isinstance(problem, GAP):
         if left_out := result.assignment.count(None):
             print_fields(unassigned=f"{left_out} of {problem.n_tasks} tasks")
@@ -115,8 +95,6 @@ def print_bound(result: BoundResult) -> None:
 
 
 def _print_loads(problem: GAP, result: Result) -> None:
-    from rich.cells import cell_len
-
     owner, (_, capacity) = owners(problem, result.assignment), by_resource(problem)
     load, several = loads(problem, owner), problem.n_resources > 1
     rows = [["Agent", "Tasks", *["Resource"] * several, "Load", "Capacity", ""]]
@@ -126,7 +104,15 @@ def _print_loads(problem: GAP, result: Result) -> None:
             who = ["", ""] if r else [printable(name), str((owner == i).sum())]
             bar = f"{'#' * round(BAR * full):.<{BAR}} {full:4.0%}"
             rows.append([*who, *[str(r)] * several, plain(load[r, i]), plain(capacity[r, i]), bar])
+    print_table(rows)
+
+
+def print_table(rows: list[list[str]], names: int = 1) -> None:
+    """The first columns hold names, and the others numbers."""
+    from rich.cells import cell_len
+
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    for name, *cells in rows:
-        padded = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
-        print("  ".join([name + " " * (widths[0] - cell_len(name)), *padded]).rstrip())
+    for row in rows:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = (c + gaps[k] if k < names else gaps[k] + c for k, c in enumerate(row))
+        print("  ".join(cells).rstrip())

@@ -14,8 +14,27 @@ from mipgap.files.instances import FORMATS, read
 from mipgap.problems.either import Problem
 from mipgap.solvers import SOLVERS
 
+Reader = functools.partial[Problem]
 Solver = Annotated[str, Option(metavar="NAME", help=f"{' or '.join(SOLVERS)}.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after this many seconds.")]
+Gap = Annotated[float, Option(metavar="G", help="Stop at this gap; 0.01 is 1 %.")]
+Target = Annotated[float | None, Option(metavar="V", help="Stop at a solution at least this good.")]
+Iterations = Annotated[
+    int | None, Option(metavar="N", help="Stop after this many steps, such as nodes.")
+]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the run as .png, .svg or .pdf.")]
+Methods = Annotated[
+    list[str] | None,
+    Option(
+        "--method",
+        metavar="NAME[:OPTION=VALUE,...]",
+        help="As for solve, such as grasp:variant=all. May be repeated. The default is auto.",
+    ),
+]
+Folder = Annotated[
+    Path, Option(metavar="DIR", help="For runs.csv and the plots. Runs that it holds are skipped.")
+]
+File = Annotated[Path, Argument(metavar="FILE", help="The instance, in any layout.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same answer.")]
 Set = Annotated[
     list[str] | None,
@@ -37,8 +56,7 @@ def _about_file(*names: str, **details: Any) -> Any:
     return Option(*names, rich_help_panel="Reading the instance", show_default=False, **details)
 
 
-def _read(
-    file: Annotated[Path, Argument(metavar="FILE", help="The instance, in any layout.")],
+def _reader(
     maximize: Annotated[
         bool | None, _about_file("--maximize/--minimize", help="Overrides the file's sense.")
     ] = None,
@@ -65,9 +83,9 @@ def _read(
     rows: Annotated[
         str | None, _about_file(metavar="agents|tasks", help="What a square matrix's rows are.")
     ] = None,
-) -> Problem:
-    return read(
-        file,
+) -> Reader:
+    return functools.partial(
+        read,
         maximize=maximize,
         index=index,
         unassigned_cost=unassigned_cost,
@@ -78,20 +96,20 @@ def _read(
     )
 
 
-def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's first parameter, the problem, with FILE and the flags for reading it."""
-    file, *flags = inspect.signature(_read).parameters.values()
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace a command's first parameter, a `Reader`, with the flags for reading."""
+    flags = list(inspect.signature(_reader).parameters.values())
     _, *own = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
         show_notes(quiet=given.get("quiet", False))
-        output = given.get("output")
-        if output and Path(output).resolve() == given["file"].resolve():
+        output, file = given.get("output"), given.get("file")
+        if output and file and Path(output).resolve() == file.resolve():
             raise InputError(f"{output}: this is the instance. Choose another name for the output.")
-        command(_read(**{p.name: given.pop(p.name) for p in (file, *flags)}), **given)
+        command(_reader(**{p.name: given.pop(p.name) for p in flags}), **given)
 
-    parameters = [file, *own, *flags]
+    parameters = [*own, *flags]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in parameters}
     return run

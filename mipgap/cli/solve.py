@@ -11,24 +11,20 @@ from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_result
 from mipgap.files.results import SUFFIXES
 from mipgap.methods import AP3_METHODS, GAP_METHODS
-from mipgap.problems.either import Problem
 
 
-@flags.reads_instance
+@flags.reads_instances
 def solve(
-    problem: Problem,
+    read: flags.Reader,
+    file: flags.File,
     method: Annotated[
         str, Option(metavar="NAME", help=flags.methods_help(GAP_METHODS, AP3_METHODS))
     ] = "auto",
     solver: flags.Solver = "highs",
     time_limit: flags.TimeLimit = None,
-    gap: Annotated[float, Option(metavar="G", help="Stop at this gap; 0.01 is 1 %.")] = 0.0,
-    target: Annotated[
-        float | None, Option(metavar="V", help="Stop at a solution at least this good.")
-    ] = None,
-    iterations: Annotated[
-        int | None, Option(metavar="N", help="Stop after this many steps, such as nodes.")
-    ] = None,
+    gap: flags.Gap = 0.0,
+    target: flags.Target = None,
+    iterations: flags.Iterations = None,
     seed: flags.Seed = 0,
     workers: flags.Workers = 1,
     scheduler: flags.Scheduler = None,
@@ -43,10 +39,12 @@ def solve(
     output: Annotated[
         Path | None, Option(metavar="FILE", help=f"Save the result as {', '.join(SUFFIXES)}.")
     ] = None,
+    plot: flags.Plot = None,
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
     """Find the best assignment, and prove it. Ctrl-C reports the best so far."""
+    problem = read(file)
     result = api.solve(
         problem,
         method,
@@ -62,6 +60,7 @@ def solve(
         model=model,
         set=flags.named_values("--set", options),
         output=output,
+        plot=plot,
         on_progress=None if quiet else ProgressRows(),
     )
     if as_json:

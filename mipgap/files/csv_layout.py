@@ -87,6 +87,12 @@ def _delimiter(text: str, commas_are_decimal: bool) -> str:
 
 
 def write(path: Path, rows: Iterable[list[Any]]) -> None:
+    text = lines(rows)
+    # Excel reads accents rightly only after a byte-order mark.
+    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+
+
+def lines(rows: Iterable[list[Any]]) -> str:
     def cell(value: Any) -> str:
         return shield(value) if isinstance(value, str) else "" if value is None else plain(value)
 
@@ -97,6 +103,4 @@ def write(path: Path, rows: Iterable[list[Any]]) -> None:
     for row in rows:
         cells = list(map(cell, row))
         (careful if re.search("[;\t|]", "".join(cells)) else writer).writerow(cells)
-    text = buffer.getvalue()
-    # Excel reads accents rightly only after a byte-order mark.
-    write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")
+    return buffer.getvalue()

@@ -15,6 +15,7 @@ from mipgap.files.tables.roles import is_profit
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.decimals import loses_digits, plain
 from mipgap.problems.gap import GAP
+from mipgap.problems.plan import names
 from mipgap.problems.validate import require_size
 
 CONVENTION = {"c": "cost", "a": "weight", "r": "weight", "w": "weight", "b": "capacity"}
@@ -98,8 +99,8 @@ class _Reader:
 
     def _require_listed(self, members: list[Token], problem: GAP) -> None:
         """A set that holds all the tasks, and more, shows that the tables have lost one."""
-        names, sides = {m.name for m in members}, [set(side) for side in layout.names(problem)]
-        if any(side < names for side in sides):
+        listed, sides = {m.name for m in members}, [set(side) for side in names(problem)]
+        if any(side < listed for side in sides):
             for member in members:
                 if member.name not in sides[0] | sides[1] and member.text not in "()":
                     raise self.error(member, f"{member.text} is in a set, but in no table.")
@@ -260,12 +261,12 @@ class _Reader:
 
 
 def text(problem: GAP) -> str:
-    agents, tasks = ([_symbol(name) for name in side] for side in layout.names(problem))
+    agents, tasks = ([_symbol(name) for name in side] for side in names(problem))
     cost, weight, left_out = layout.amounts(problem)
 
-    def block(head: str, names: list[str], rows: list[list[Any]]) -> str:
+    def block(head: str, labels: list[str], rows: list[list[Any]]) -> str:
         cells = (["." if value is None else plain(value) for value in row] for row in rows)
-        lines = (f"  {name} {' '.join(row)}" for name, row in zip(names, cells, strict=True))
+        lines = (f"  {name} {' '.join(row)}" for name, row in zip(labels, cells, strict=True))
         return f"param {head} :=\n" + "\n".join(lines) + ";\n"
 
     blocks = [

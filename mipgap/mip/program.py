@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.arrays import Floats, Ints, Mask
+from mipgap.clock import off_the_clock
 from mipgap.problems import check
 from mipgap.problems.ap3 import AP3
 from mipgap.problems.decimals import exact, exact_sum
@@ -95,8 +96,9 @@ class Program:
 
 def pyomo_program(form: Form) -> Program:
     """The Pyomo model, with the form's costs. These are the user's, shifted and rescaled."""
-    from mipgap.models.compiled import assignment_columns, compile_model
-    from mipgap.models.three_index import textbook
+    with off_the_clock():
+        from mipgap.models.compiled import assignment_columns, compile_model
+        from mipgap.models.three_index import textbook
 
     with _PYOMO:
         model = textbook(form.problem)

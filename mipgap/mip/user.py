@@ -11,9 +11,9 @@ from scipy.sparse import csr_array
 
 from mipgap.arrays import Floats, Ints, Mask
 from mipgap.errors import InputError
+from mipgap.mip.extension import compile_user_model
 from mipgap.mip.program import Cut, Program, tame_knapsacks
 from mipgap.models.compiled import Compiled, assignment_columns, assignment_variables
-from mipgap.models.extension import compile_user_model
 from mipgap.problems.decimals import exact, exact_sum
 from mipgap.problems.either import Form
 from mipgap.problems.scale import reduce_costs

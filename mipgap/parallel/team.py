@@ -1,7 +1,6 @@
 """Threads with a run each, which report to one. Kernels and solvers release the GIL."""
 
 import math
-import os
 import queue
 import threading
 from collections.abc import Callable, Sequence
@@ -57,11 +56,6 @@ class Member(Run):
         if not self.independent:
             self.board.read(self)
         return self.board.stopped or super().should_stop()
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def seeded(settings: Settings, member: int) -> Settings:

@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import subprocess
 import sys
 import threading
 import time
@@ -12,17 +13,18 @@ import pytest
 from distributed import Client, LocalCluster
 
 import mipgap
+from mipgap.files.convert import write
 from mipgap.parallel import cluster
 from mipgap.problems.generate import generate
 
 
-def test_proofs_and_seeds_survive_a_killed_worker():
+def test_proofs_and_seeds_survive_a_killed_worker(tmp_path, caplog):
     problem, small = generate("d", (10, 80), 5), generate("c", (3, 12), 1)
     optimum = mipgap.solve(problem).objective
     quiet = {"dashboard_address": None, "silence_logs": 50}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as local,
-        Client(local) as client,
+        Client(local, set_as_default=False) as client,
     ):
         assert mipgap.solve(problem, client=client).objective == optimum
         workers, killed = client.run(os.getpid), []
@@ -63,6 +65,12 @@ def test_proofs_and_seeds_survive_a_killed_worker():
         result = mipgap.solve(small, "local-branching", model=model, client=client)
         assert (result.status, result.objective) == ("optimal", mipgap.solve(small).objective + 2)
         assert model.extra.value == 2
+
+        write(small, tmp_path / "p.txt")
+        command = [sys.executable, "-m", "mipgap", "bench", "p.txt", "--seeds=3", "--output=o"]
+        subprocess.run([*command, "--scheduler", local.scheduler_address], cwd=tmp_path, check=True)
+        assert (tmp_path / "o/runs.csv").read_text().count(",optimal,") == 3
+    assert "A job failed on the cluster" not in caplog.text
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

@@ -6,16 +6,7 @@ from typing import Any
 import numpy as np
 
 from mipgap.problems.gap import GAP
-
-Rows = list[list[Any]]  # names are text; an amount is a float, or None for an empty cell
-
-
-def names(problem: GAP) -> tuple[list[Any], list[Any]]:
-    """The agents and the tasks, by name or else by index."""
-    return (
-        list(problem.agents or range(problem.n_agents)),
-        list(problem.tasks or range(problem.n_tasks)),
-    )
+from mipgap.problems.plan import Rows, names
 
 
 def cost_name(problem: GAP) -> str:

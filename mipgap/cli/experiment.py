@@ -1,0 +1,50 @@
+"""What `bench` and `ttt` share: running the trials under a progress bar."""
+
+import logging
+import signal
+import sys
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from typer import Exit
+
+from mipgap.experiments.conduct import conduct
+from mipgap.experiments.design import Design
+from mipgap.experiments.ledger import Ledger
+from mipgap.experiments.record import Record
+from mipgap.parallel.cluster import connected
+
+LINES = 20  # of progress, where there is no terminal to draw a bar on
+
+
+def run_trials(design: Design, folder: Path, scheduler: str | None, quiet: bool) -> list[Record]:
+    log, console = logging.getLogger("mipgap"), Console(file=sys.stderr)
+    keys = [trial.key for trial in design.trials()]
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    bar = Progress(*columns, console=console, disable=quiet or not console.is_terminal)
+
+    def show(record: Record) -> None:
+        bar.advance(task)
+        done = int(bar.tasks[0].completed)
+        if record.error:
+            log.warning("%s, %s, seed %d failed: %s", *record.key, record.error)
+        if not console.is_terminal and done * LINES % len(keys) < LINES:
+            log.info("%d of %d runs", done, len(keys))
+
+    with connected(scheduler, None) as client:
+        ledger = Ledger(folder, design)
+        if done := sum(key in ledger.records for key in keys):
+            log.info("%s already holds %d of the %d runs.", ledger.path, done, len(keys))
+        task = bar.add_task("Runs", total=len(keys), completed=done)
+        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            with bar:
+                conduct(design, ledger, client, show)
+        except KeyboardInterrupt:
+            log.warning("Interrupted. Give the same command again to go on.")
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+    if records := [ledger.records[key] for key in keys if key in ledger.records]:
+        return records
+    raise Exit(1)

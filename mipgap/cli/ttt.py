@@ -1,0 +1,75 @@
+"""`mipgap ttt`."""
+
+import logging
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Exit, Option
+
+from mipgap.cli import flags
+from mipgap.cli.display import print_table
+from mipgap.files import csv_layout
+from mipgap.files.pictures import write_picture
+from mipgap.options import count
+from mipgap.run import Settings
+from mipgap.text import figure, printable
+
+WORKERS = (2, 4, 8, 16)
+
+
+@flags.reads_instances
+def ttt(
+    read: flags.Reader,
+    file: flags.File,
+    target: Annotated[float, Option(metavar="V", help="Each run ends at a solution this good.")],
+    output: flags.Folder,
+    methods: flags.Methods = None,
+    runs: Annotated[int, Option(metavar="N", help="Of each method, with the seeds from 0.")] = 100,
+    solver: flags.Solver = "highs",
+    time_limit: flags.TimeLimit = None,
+    gap: flags.Gap = 0.0,
+    iterations: flags.Iterations = None,
+    workers: flags.Workers = 1,
+    scheduler: flags.Scheduler = None,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Plot the distribution of the time to a target, and predict the speed-up of more workers."""
+    from mipgap.cli.experiment import run_trials
+    from mipgap.experiments.design import new_design
+    from mipgap.experiments.target_times import sample_of
+    from mipgap.plots import comparisons
+
+    settings = Settings("", solver, time_limit, gap, target, iterations, workers=workers)
+    design = new_design([file], read, methods or [], count("The number of runs", runs, 1), settings)
+    records, instance = run_trials(design, output, scheduler, quiet), design.instances[0]
+    samples = {
+        v.label: sample_of([r for r in records if r.method == v.label], instance.maximize)
+        for v in design.variants
+    }
+    title = f"{instance.label}, target {figure(target)}"
+    write_picture(comparisons.distribution_figure(samples, title), output / "ttt.png")
+    write_picture(comparisons.quantile_figure(samples), output / "qq.png")
+    write_picture(comparisons.speed_up_figure(samples), output / "speed-up.png")
+
+    heading = ["method", "reached", "censored", "median", "mu", "lambda"]
+    heading += [f"speed_up_{workers}" for workers in WORKERS]
+    rows: list[Any] = [[label, *_figures(sample)] for label, sample in samples.items()]
+    csv_layout.write(output / "fit.csv", [heading, *rows])
+    shown = (
+        [printable(row[0]), *map(str, row[1:3]), *(figure(x, 3) for x in row[3:])] for row in rows
+    )
+    print_table([heading, *shown])
+    if any(len(sample.censored) and not sample.fit for sample in samples.values()):
+        logging.getLogger("mipgap").warning(
+            "A fit needs three quarters of the runs to reach the target. "
+            "Give a longer --time-limit, or an easier target."
+        )
+    raise Exit(0 if any(len(sample.times) for sample in samples.values()) else 1)
+
+
+def _figures(sample: Any) -> list[Any]:
+    times = np.r_[sample.times, np.full(len(sample.censored), np.inf)]
+    median = float(np.median(times)) if len(sample.times) > len(sample.censored) else None
+    fit = sample.fit
+    fitted = [*fit, *map(fit.speed_up, WORKERS)] if fit else [None] * (2 + len(WORKERS))
+    return [len(sample.times), len(sample.censored), median, *fitted]

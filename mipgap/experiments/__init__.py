@@ -1,0 +1,1 @@
+"""Many runs, kept in one table: benchmarks and times to a target."""

@@ -1,0 +1,103 @@
+"""What an experiment runs: instances × methods × seeds, under one set of limits."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mipgap import methods
+from mipgap.errors import InputError
+from mipgap.problems.either import Problem
+from mipgap.run import Settings
+
+
+class Variant(NamedTuple):
+    """A method with its options."""
+
+    method: str
+    options: dict[str, str]
+
+    @classmethod
+    def parse(cls, text: str) -> "Variant":
+        method, *parts = (part.strip() for part in re.split("[:,;]", text))
+        if not all("=" in part for part in parts):
+            raise InputError(f'--method takes NAME or NAME:OPTION=VALUE,..., not "{text}".')
+        pairs = (part.split("=", 1) for part in parts)
+        return cls(method, dict(sorted((k.strip().replace("-", "_"), v.strip()) for k, v in pairs)))
+
+    @property
+    def label(self) -> str:
+        options = ",".join(f"{name}={value}" for name, value in self.options.items())
+        return f"{self.method}:{options}" if options else self.method
+
+
+class Instance(NamedTuple):
+    label: str
+    digest: str  # tells another problem under the same name
+    maximize: bool
+    read: Callable[[], Problem]
+
+
+class Trial(NamedTuple):
+    instance: Instance
+    variant: Variant
+    settings: Settings
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.instance.label, self.variant.label, self.settings.seed
+
+
+@dataclass(frozen=True)
+class Design:
+    instances: list[Instance]
+    variants: list[Variant]
+    seeds: int
+    settings: Settings
+
+    def trials(self) -> Iterator[Trial]:
+        """Methods take turns, so that a change in the machine's speed hits all alike."""
+        for instance in self.instances:
+            for seed in range(self.seeds):
+                for variant in self.variants:
+                    settings = replace(self.settings, method=variant.method, seed=seed, workers=1)
+                    yield Trial(instance, variant, settings)
+
+
+def new_design(
+    paths: Sequence[Path],
+    read: Callable[[Path], Problem],
+    texts: Sequence[str],
+    seeds: int,
+    settings: Settings,
+) -> Design:
+    """Every file is read now, and every method looked up, so that a typo costs no waiting."""
+    paths = list(dict.fromkeys(Path(os.path.abspath(path)) for path in paths))
+    names, instances, tables = [path.name for path in paths], [], {}
+    for path in paths:
+        problem = read(path)
+        label = path.name
+        if names.count(label) > 1:
+            label = path.relative_to(os.path.commonpath(paths)).as_posix()
+        instances.append(Instance(label, _digest(problem), problem.maximize, partial(read, path)))
+        tables[type(problem)] = methods.catalogue(problem).solve
+    variants = {variant.label: variant for variant in map(Variant.parse, texts or ["auto"])}
+    for method, options in variants.values():
+        table = max(tables.values(), key=lambda table: method in table)
+        methods.load(table, method, options)
+    return Design(instances, list(variants.values()), seeds, settings.checked())
+
+
+def _digest(problem: Problem) -> str:
+    digest = hashlib.sha256()
+    for name in ("maximize", "cost", "allowed", "weight", "capacity", "unassigned_cost"):
+        if (values := getattr(problem, name, None)) is not None:
+            digest.update(f"{name}{np.shape(values)}".encode())
+            digest.update(np.ascontiguousarray(values, "<f8").tobytes())
+    return "h" + digest.hexdigest()[:12]  # the letter keeps a spreadsheet from seeing a number

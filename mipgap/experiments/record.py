@@ -1,0 +1,84 @@
+"""One run of an experiment, as a row of runs.csv."""
+
+import platform
+from functools import cache
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from mipgap import api
+from mipgap.experiments.design import Variant
+from mipgap.problems.either import Problem
+from mipgap.result import FORMAT_VERSION
+from mipgap.run import Settings
+
+PACKAGES = ("mipgap", "numba", "numpy", "pyomo", "highspy", "pyscipopt")
+
+
+class Record(NamedTuple):
+    instance: str
+    method: str
+    seed: int
+    status: str  # a result's, or "failed"
+    stop: str | None = None
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    iterations: int | None = None
+    seconds: float | None = None
+    seconds_to_best: float | None = None
+    error: str | None = None
+    solver: str | None = None
+    time_limit: float | None = None
+    gap_limit: float | None = None
+    target: float | None = None
+    iteration_limit: int | None = None
+    digest: str | None = None
+    versions: str | None = None
+    format_version: int = FORMAT_VERSION
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.instance, self.method, self.seed
+
+
+def limits_of(settings: Settings) -> dict[str, Any]:
+    """The columns that all the rows of a table must share."""
+    return {
+        "solver": settings.solver,
+        "time_limit": settings.time_limit,
+        "gap_limit": settings.gap,
+        "target": settings.target,
+        "iteration_limit": settings.iterations,
+    }
+
+
+@cache
+def versions() -> str:
+    found = (f"{name}={version(name)}" for name in PACKAGES)
+    return " ".join([*found, f"python={platform.python_version()}"])
+
+
+def failure(error: BaseException) -> dict[str, Any]:
+    return {"status": "failed", "error": " ".join(f"{type(error).__name__}: {error}".split())[:300]}
+
+
+def measure(problem: Problem, variant: Variant, settings: Settings) -> dict[str, Any]:
+    """The outcome's columns. This is what runs on a worker."""
+    try:
+        result = api.solve(problem, **vars(settings), set=variant.options)
+        if result.assignment is not None:
+            report = api.check(problem, result)
+            if not report.feasible or report.objective != result.objective:
+                raise RuntimeError("the solution failed its check")
+    except Exception as error:
+        return failure(error)
+    found = (t for t, value, _ in result.history if value is not None and value == result.objective)
+    outcome = {
+        name: getattr(result, name) for name in ("status", "stop", "objective", "bound", "gap")
+    }
+    return outcome | {
+        "iterations": result.stats["iterations"],
+        "seconds": round(result.seconds, 6),
+        "seconds_to_best": next((round(t or 0, 6) for t in found), None),
+        "versions": versions(),
+    }

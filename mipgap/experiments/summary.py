@@ -1,0 +1,94 @@
+"""A benchmark's table and performance profile."""
+
+import math
+from collections import defaultdict
+from statistics import fmean
+from typing import NamedTuple
+
+from mipgap.experiments.design import Design
+from mipgap.experiments.record import Record
+
+SHORTEST = 1e-3  # seconds; the clock's noise would make wild ratios of less
+
+
+class Line(NamedTuple):
+    """One instance and method. The values are over the runs that found a solution."""
+
+    instance: str
+    method: str
+    runs: int
+    solved: int
+    proven: int
+    best: float | None
+    mean: float | None
+    worst: float | None
+    reference: float | None
+    best_gap_percent: float | None
+    mean_gap_percent: float | None
+    mean_seconds: float | None
+
+
+class Summary:
+    """An instance without a given reference takes the best value of any run."""
+
+    def __init__(self, design: Design, records: list[Record], references: dict[str, float]) -> None:
+        self.records, self.references = records, dict(references)
+        self.sign = {
+            instance.label: -1 if instance.maximize else 1 for instance in design.instances
+        }
+        for record in records:
+            if record.objective is not None and record.instance not in references:
+                so_far = self.references.get(record.instance, record.objective)
+                self.references[record.instance] = self._ranked(
+                    record.instance, so_far, record.objective
+                )[0]
+
+    def lines(self) -> list[Line]:
+        groups = defaultdict(list)
+        for record in self.records:
+            groups[record.instance, record.method].append(record)
+        return [self._line(*key, runs) for key, runs in groups.items()]
+
+    def profile(self) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
+        """By method, for each instance and seed: the time ratio and the gap, or infinity."""
+        fastest: dict[tuple[str, int], float] = defaultdict(lambda: math.inf)
+        times, gaps = {}, defaultdict(list)
+        for run in self.records:
+            gap = self._gap(run.instance, run.objective)
+            gaps[run.method].append(math.inf if gap is None else gap)
+            if gap is not None and gap <= 1e-9:
+                times[run.key] = max(run.seconds_to_best or 0, SHORTEST)
+                fastest[run.instance, run.seed] = min(
+                    fastest[run.instance, run.seed], times[run.key]
+                )
+        ratios = defaultdict(list)
+        for run in self.records:
+            ratio = (
+                times[run.key] / fastest[run.instance, run.seed] if run.key in times else math.inf
+            )
+            ratios[run.method].append(ratio)
+        return ratios, gaps
+
+    def _line(self, instance: str, method: str, runs: list[Record]) -> Line:
+        values = self._ranked(instance, *(r.objective for r in runs if r.objective is not None))
+        best, mean, worst = (values[0], fmean(values), values[-1]) if values else (None,) * 3
+        times = [run.seconds for run in runs if run.seconds is not None]
+        counts = len(runs), len(values), sum(run.stop == "solved" for run in runs)
+        gaps = self._gap(instance, best), self._gap(instance, mean)
+        reference, seconds = (
+            self.references.get(instance),
+            round(fmean(times), 6) if times else None,
+        )
+        return Line(instance, method, *counts, best, mean, worst, reference, *gaps, seconds)
+
+    def _ranked(self, instance: str, *values: float) -> list[float]:
+        return sorted(values, reverse=self.sign[instance] < 0)
+
+    def _gap(self, instance: str, value: float | None) -> float | None:
+        """How much worse than the reference, in per cent."""
+        reference = self.references.get(instance)
+        if value is None or reference is None or (reference == 0 and value != 0):
+            return None
+        return (
+            round(100 * self.sign[instance] * (value - reference) / (abs(reference) or 1), 10) + 0.0
+        )

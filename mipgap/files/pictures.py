@@ -1,0 +1,20 @@
+"""Save a plot."""
+
+from pathlib import Path
+from typing import Any
+
+from mipgap.errors import InputError
+from mipgap.files.disk import check_writable, replacing
+
+SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_picture_path(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: a plot's name must end in {', '.join(SUFFIXES)}.")
+    check_writable(path)
+
+
+def write_picture(canvas: Any, path: Path) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(canvas.encoded(path.suffix.lower()[1:]))

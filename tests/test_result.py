@@ -1,0 +1,27 @@
+import pytest
+
+import mipgap
+
+NAMES = ["$\\nosuch$", "<b>[red]"]
+PROBLEM = mipgap.GAP([[1, 5, 9], [4, 2.5, 9]], [1, 2, 3], [4, 5], unassigned_cost=7, agents=NAMES)
+
+
+def test_the_frame_is_the_saved_table():
+    frame = mipgap.solve(PROBLEM).to_frame()
+    assert list(frame) == ["task", "agent", "cost", "weight"]
+    assert (frame.agent.dropna().tolist(), frame.cost.tolist()) == (NAMES, [1, 2.5, 7])
+    assert mipgap.solve(mipgap.AP3([[[3]]])).to_frame().values.tolist() == [[0, 0, 0, 3]]
+
+
+def test_the_plot_shows_the_loads_and_takes_names_as_text():
+    figure = mipgap.solve(PROBLEM).plot()
+    assert [bar.get_width() for bar in figure.axes[1].patches] == [4, 5, 1, 2]
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_result_without_a_solution_still_shows():
+    result = mipgap.solve(mipgap.GAP([[1]], [2], [1]))
+    assert "infeasible (proven)" in result._repr_html_()
+    assert len(result.plot().axes) == 1
+    with pytest.raises(mipgap.InputError, match="no solution"):
+        result.to_frame()
