@@ -1,6 +1,7 @@
 """runs.csv: a row is added as each run ends, so that an experiment can be taken up again."""
 
 import logging
+import math
 import os
 from pathlib import Path
 from typing import Any, get_args
@@ -11,10 +12,12 @@ from mipgap.experiments.record import Record, limits_of, versions
 from mipgap.files import csv_layout
 from mipgap.files.disk import read_text, write_text
 from mipgap.files.tables.grid import Grid, unshield
+from mipgap.files.tables.numbers import Numbers
 from mipgap.problems.decimals import plain
 from mipgap.result import FORMAT_VERSION
 
 _FLAGS = {"gap_limit": "gap", "iteration_limit": "iterations", "time_limit": "time-limit"}
+_KINDS = {name: get_args(hint) or (hint,) for name, hint in Record.__annotations__.items()}
 
 
 class Ledger:
@@ -66,30 +69,55 @@ class Ledger:
 
 
 def read_records(path: Path) -> list[Record]:
+    """The table may have been through a spreadsheet."""
     grid = csv_layout.grid(path, read_text(path))
-    if not grid.rows or tuple(grid.rows[0]) != Record._fields:
+    columns = _columns(grid)
+    rows = list(range(1, len(grid.rows)))
+    if rows and not "".join(grid.rows[-1][columns["format_version"] :][:1]):
+        rows.pop()  # the last column is written last, so this row was cut off
+    for row in rows:
+        if len(grid.rows[row]) <= max(columns.values()):
+            raise grid.error(row, 0, f"expected {len(columns)} cells. Remove the row.")
+    numeric = [columns[name] for name, kinds in _KINDS.items() if str not in kinds]
+    places = [(row, column) for row in rows for column in numeric]
+    cells = [grid.rows[row][column] for row, column in places]
+    values = Numbers(None).read(grid, cells, lambda k: grid.place(*places[k]))
+    numbers = dict(zip(places, values.tolist(), strict=True))
+    return [_record(grid, row, columns, numbers) for row in rows]
+
+
+def _columns(grid: Grid) -> dict[str, int]:
+    """Where each field stands. Any other column would be lost when the table is written again."""
+    heads = [head.lower().replace(" ", "_") for head in grid.rows[0]] if grid.rows else []
+    if missing := [name for name in Record._fields if name not in heads]:
         raise InputError(
-            f"{path}: its columns are not those that this mipgap writes. Choose another --output."
+            f'{grid.source}: it has no column "{missing[0]}" in its first row, so it is not a '
+            "table of runs. Choose another --output."
         )
-    whole = len(grid.rows) - (len(grid.rows[-1]) < len(Record._fields) or not grid.rows[-1][-1])
-    return [_record(grid, row) for row in range(1, whole)]
-
-
-def _record(grid: Grid, row: int) -> Record:
-    cells: list[Any] = []
-    if len(grid.rows[row]) != len(Record._fields):
-        raise grid.error(row, 0, f"expected {len(Record._fields)} cells. Remove the row.")
-    for column, (name, hint) in enumerate(Record.__annotations__.items()):
-        text, kinds = grid.rows[row][column], get_args(hint) or (hint,)
-        try:
-            if text == "" and type(None) in kinds:
-                cells.append(None)
-            else:
-                cells.append(
-                    unshield(text) if str in kinds else kinds[0](float(text.replace(",", ".")))
+    columns = {name: heads.index(name) for name in Record._fields}
+    for row, cells in enumerate(grid.rows):
+        for column in sorted(set(range(len(cells))) - set(columns.values())):
+            if cells[column]:
+                cause = (
+                    "mipgap does not write this column. Move it out, or choose another --output."
                 )
-        except (ValueError, OverflowError):
-            raise grid.error(row, column, f'"{text[:40]}" is not a number.', name) from None
-    if cells[-1] > FORMAT_VERSION:
-        raise grid.error(row, len(cells) - 1, "a later mipgap wrote this row. Upgrade mipgap.")
-    return Record(*cells)
+                raise grid.error(row, column, cause, "".join(grid.rows[0][column : column + 1]))
+    return columns
+
+
+def _record(
+    grid: Grid, row: int, columns: dict[str, int], numbers: dict[tuple[int, int], float]
+) -> Record:
+    cells: dict[str, Any] = {}
+    for name, column in columns.items():
+        text, number, kinds = grid.rows[row][column], numbers.get((row, column)), _KINDS[name]
+        if text == "" if number is None else math.isnan(number):
+            if type(None) not in kinds:
+                raise grid.error(row, column, "this cell is empty. Remove the row.", name)
+            cells[name] = None
+        else:
+            cells[name] = unshield(text) if number is None else kinds[0](number)
+    if cells["format_version"] > FORMAT_VERSION:
+        cause = "a later mipgap wrote this row. Upgrade mipgap."
+        raise grid.error(row, columns["format_version"], cause)
+    return Record(**cells)

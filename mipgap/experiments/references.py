@@ -9,6 +9,7 @@ from mipgap.experiments.design import Instance
 from mipgap.files import csv_layout
 from mipgap.files.disk import read_text
 from mipgap.files.tables.grid import unshield
+from mipgap.files.tables.long import folded
 from mipgap.files.tables.numbers import Numbers
 
 NAMES = ("instance", "file", "name")
@@ -29,7 +30,7 @@ def read_references(path: Path, instances: list[Instance], index: int | None) ->
         return [row[at] if at < len(row) else "" for row in grid.rows[top + 1 :]]
 
     places: list[int] = []
-    names, found = [unshield(name).casefold() for name in column(*NAMES)], {}
+    names, found = [folded(unshield(name)) for name in column(*NAMES)], {}
     if "index" in heads:
         names = [
             n if i in ("", str(index or 0)) else ""
@@ -38,7 +39,7 @@ def read_references(path: Path, instances: list[Instance], index: int | None) ->
     for instance in instances:
         cells = column("maximum" if instance.maximize else "minimum", *VALUES)
         values = Numbers(None).read(grid, cells, lambda k: grid.place(top + 1 + k, places[-1]))
-        label = PurePath(instance.label.casefold())
+        label = PurePath(folded(instance.label))
         name = next((n for n in (label.as_posix(), label.name, label.stem) if n in names), None)
         rows = [k for k, other in enumerate(names) if other == name and not math.isnan(values[k])]
         if len(set(values[rows])) > 1:
