@@ -26,7 +26,9 @@ def auto(form: GapForm, run: Run) -> None:
         return
     if form.problem.n_resources == 1:
         root = Root(form, run, priced_costs(form, rate).min(axis=0))
-        portfolio(root, Plan(_improvers, 2.5e8, 5e9, 3), run)
+        # A MIP solve cannot be paused, so a larger one waits longer for its turn.
+        mip_wait = 1e7 * max(form.problem.n_tasks, 500)
+        portfolio(root, Plan(_improvers, 2.5e8, mip_wait, 3), run)
         return
     if form.problem.n_tasks > FEW_TASKS:
         from mipgap.heuristics.ejection_chain import Options, ejection_chain
@@ -45,14 +47,12 @@ def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
         yield from dives(root(), run)
 
     def probing() -> Iterator[int]:
-        from mipgap.heuristics.ejection_chain import BATCH, Options, probes
-        from mipgap.heuristics.walk import new_walk
+        from mipgap.heuristics.ejection_chain import fresh_starts
 
-        for _ in probes(new_walk(root().form, run, Options.near), run, Options()):
-            yield 4 * BATCH
+        yield from fresh_starts(root().form, run)
 
     return [
         Searcher(diving(), 3e8, 1.5, 0.4, lambda: run.value - run.bound > 10 * root().form.regret),
         Searcher(restarts(root, run), 6e8, 0.6, 0.15),
-        Searcher(probing(), 1e9, 0.2, 0.02),
+        Searcher(probing(), 1e9, 0.6, 0.2, lambda: run.cutoff <= run.bound),
     ]

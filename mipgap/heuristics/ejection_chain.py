@@ -15,13 +15,21 @@ from mipgap.elite import Elite, admit, copy, distance, new_elite
 from mipgap.heuristics.chains import Chains, eject, new_chains
 from mipgap.heuristics.moves import penalised_cost, place
 from mipgap.heuristics.relinking import Path, new_path, trace, visit_best
-from mipgap.heuristics.walk import Walk, keep_if_best, new_walk, offer_best, offer_repaired
+from mipgap.heuristics.walk import (
+    Walk,
+    keep_if_best,
+    new_walk,
+    offer_best,
+    offer_repaired,
+    random_owners,
+)
 from mipgap.jit import inline, kernel
 from mipgap.options import option
 from mipgap.problems.form import GapForm
 from mipgap.run import Run
 
 BATCH = 3_000_000  # candidates looked at between looks at the clock
+FRESH_PATIENCE = 500  # probes, before a fresh start can count as stuck
 TASK, IDLE, FEASIBLE, STARTS_LEFT = range(4)
 
 
@@ -54,7 +62,7 @@ def ejection_chain(form: GapForm, run: Run, options: Options) -> None:
     if form.plainly_infeasible:
         return
     best, improved_at = run.value, 0
-    for done in probes(new_walk(form, run, options.near), run, options):
+    for done in _probes(new_walk(form, run, options.near), run, options, listens=True):
         run.iterations += done
         if run.value < best:
             best, improved_at = run.value, run.iterations
@@ -64,8 +72,22 @@ def ejection_chain(form: GapForm, run: Run, options: Options) -> None:
             return
 
 
-def probes(walk: Walk, run: Run, options: Options) -> Iterator[int]:
-    """Yields how many probes each batch of work finished."""
+def fresh_starts(form: GapForm, run: Run) -> Iterator[int]:
+    """Yields efforts. It ignores the incumbent, around which a reference set would close up."""
+    while True:
+        walk, best, age, gained_at = new_walk(form, run, Options.near), np.inf, 0, 0
+        place(walk.board, random_owners(walk, run.random))
+        for done in _probes(walk, run, Options(), listens=False):
+            age += done
+            if walk.best_value[0] < best:
+                best, gained_at = walk.best_value[0], age
+            yield 4 * BATCH
+            if age > 2 * gained_at + FRESH_PATIENCE:
+                break
+
+
+def _probes(walk: Walk, run: Run, options: Options, listens: bool) -> Iterator[int]:
+    """Yields how many probes each batch finished. If it listens, it takes in the incumbent."""
     n = len(walk.best)
     offer_repaired(walk, run)
     state = State(
@@ -79,7 +101,7 @@ def probes(walk: Walk, run: Run, options: Options) -> Iterator[int]:
         options.decrease,
     )
     while True:
-        if run.best is not None and run.value < walk.best_value[0]:  # from another search
+        if listens and run.best is not None and run.value < walk.best_value[0]:
             walk.best[:], walk.best_value[0] = run.best.choice, run.value
             admit(state.reference, walk.best, run.value)
         done = _search(state, min(run.iterations_left, options.patience), BATCH)
