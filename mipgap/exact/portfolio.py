@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from mipgap.arrays import Ints
-from mipgap.clock import off_the_clock
 from mipgap.exact.protocol import SLICE, AnyRoot, AnyTree
 from mipgap.exact.targets import RisingTargets, Slice, search_here
 from mipgap.exact.turns import Searcher, take_turns
@@ -91,8 +90,8 @@ def _work_there(targets: RisingTargets, client: Any, run: Run) -> None:
         run.count("remote_slices", packed is not None and work.nodes > 0)
         return (work.tree, None) if packed is None else pickle.loads(packed)
 
-    with off_the_clock():  # while the worker loads its kernels
-        search_there(Slice(targets.root.tree_for(targets.root.bound), 0.0, 1.0, 0, 0))
+    # No real subtree waits while the worker is busy or loads its kernels.
+    search_there(Slice(targets.root.tree_for(targets.root.bound), 0.0, 1.0, 0, 0))
     slices = targets.slices(run, search_there, REMOTE_SLICE)
     while not lost and not run.should_stop() and next(slices, None) is not None:
         pass

@@ -19,11 +19,12 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from mipgap.experiments.design import Design, Instance, Trial
+from mipgap.experiments.design import Design, Instance, Trial, Variant
 from mipgap.experiments.ledger import Ledger
 from mipgap.experiments.record import Record, failure, limits_of, measure
 from mipgap.parallel import cluster
 from mipgap.problems.either import Problem
+from mipgap.run import Settings
 
 Outcomes = Generator[tuple[Trial, dict[str, Any]], None, None]
 
@@ -70,7 +71,9 @@ def _in_parallel(trials: Iterator[Trial], workers: int, client: Any) -> Outcomes
     def run(*arguments: Any) -> dict[str, Any]:
         try:
             if client is not None:
-                return cluster.call(client, lambda: not stopped.is_set(), measure, *arguments)
+                return cluster.call(
+                    client, lambda: not stopped.is_set(), _measure_there, *arguments
+                )
             if getattr(own, "process", None) is None:
                 own.process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _settle)
             return own.process.submit(measure, *arguments).result()
@@ -92,6 +95,16 @@ def _in_parallel(trials: Iterator[Trial], workers: int, client: Any) -> Outcomes
             stopped.set()
             for process in set(multiprocessing.active_children()) - before:
                 process.kill()
+
+
+def _measure_there(problem: Problem, variant: Variant, settings: Settings) -> dict[str, Any]:
+    abandoned = cluster.abandonment()
+
+    def end_if_abandoned(_: object) -> None:
+        if abandoned():
+            raise cluster.ClusterLost
+
+    return measure(problem, variant, settings, end_if_abandoned)
 
 
 def _settle() -> None:

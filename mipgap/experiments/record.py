@@ -10,6 +10,7 @@ from mipgap.experiments.design import Variant
 from mipgap.problems.either import Problem
 from mipgap.result import FORMAT_VERSION
 from mipgap.run import Settings
+from mipgap.watch import OnProgress
 
 PACKAGES = ("mipgap", "numba", "numpy", "pyomo", "highspy", "pyscipopt")
 
@@ -62,10 +63,12 @@ def failure(error: BaseException) -> dict[str, Any]:
     return {"status": "failed", "error": " ".join(f"{type(error).__name__}: {error}".split())[:300]}
 
 
-def measure(problem: Problem, variant: Variant, settings: Settings) -> dict[str, Any]:
+def measure(
+    problem: Problem, variant: Variant, settings: Settings, on_progress: OnProgress | None = None
+) -> dict[str, Any]:
     """The outcome's columns. This is what runs on a worker."""
     try:
-        result = api.solve(problem, **vars(settings), set=variant.options)
+        result = api.solve(problem, **vars(settings), set=variant.options, on_progress=on_progress)
         if result.assignment is not None:
             report = api.check(problem, result)
             if not report.feasible or report.objective != result.objective:

@@ -1,7 +1,9 @@
 """Work on a Dask cluster. Each job is a pure function, so a lost one is simply run again."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -39,6 +41,9 @@ def connected(scheduler: str | None, client: Any) -> Iterator[Any]:
             raise InputError(
                 f'Cannot reach the scheduler "{scheduler}": {cause}. Expected tcp://HOST:PORT.'
             ) from None
+    # Dask logs a traceback for each call to a scheduler that is gone, and we give one warning.
+    log = logging.getLogger("distributed.client")
+    was_silent, log.disabled = log.disabled, log.disabled or scheduler is not None
     try:
         if not isinstance(client, distributed.Client) or client.status != "running":
             raise InputError("client must be a running distributed.Client.")
@@ -49,6 +54,7 @@ def connected(scheduler: str | None, client: Any) -> Iterator[Any]:
         if scheduler is not None:
             with suppress(Exception):
                 client.close(timeout=2)
+        log.disabled = was_silent
 
 
 def _require_workers(client: Any) -> None:
@@ -68,18 +74,17 @@ def slots(client: Any, workers: int) -> int:
 
 def call(client: Any, keep_waiting: Callable[[], bool], function: Any, *arguments: Any) -> Any:
     """The function's result from the cluster, or None if the caller stops waiting first."""
-    future = None
+    job = None
     try:
-        future, looks = client.submit(function, *arguments, pure=False), 0
-        while not future.done():
+        job, looks = client.submit(function, *arguments, pure=False), 0
+        fetched = _fetch(job)
+        while not wait([fetched], 0.1).done:
             if not keep_waiting():
                 return None
-            with suppress(TimeoutError):
-                future.exception(timeout=0.1)  # `distributed.wait` would need a default client
             looks += 1
             if client.status != "running" or (looks % PATIENCE == 0 and not client.nthreads()):
                 raise OSError("it has no workers left")
-        return future.result()
+        return fetched.result()
     except InputError:
         raise
     except Exception as error:
@@ -87,5 +92,28 @@ def call(client: Any, keep_waiting: Callable[[], bool], function: Any, *argument
         logging.getLogger("mipgap").warning(message, type(error).__name__, str(error)[:200])
         raise ClusterLost from error
     finally:
-        if future is not None:
-            future.release()
+        if job is not None:
+            job.release()
+
+
+def _fetch(job: Any) -> Future[Any]:
+    """On a thread of its own, because Dask waits for ever if the result is lost on its way."""
+    fetched: Future[Any] = Future()
+
+    def fetch() -> None:
+        try:
+            fetched.set_result(job.result())
+        except BaseException as error:  # a cancellation is no Exception
+            fetched.set_exception(error if isinstance(error, Exception) else OSError(repr(error)))
+
+    threading.Thread(target=fetch, daemon=True).start()
+    return fetched
+
+
+def abandonment() -> Callable[[], bool]:
+    """For a job on a worker: tells when its caller has gone, since Dask cannot stop a thread."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return lambda: bool(task.state == "cancelled")

@@ -1,5 +1,6 @@
 """Independent runs of one method, each with its own seed."""
 
+import logging
 import pickle
 import time
 from collections.abc import Callable
@@ -16,19 +17,21 @@ from mipgap.run import Run, Settings
 Job = Callable[[Run], None]
 PAUSE = 0.2  # seconds between a remote run's exchanges with the scheduler
 GRACE = 0.6
+_loaded: set[str] = set()
 
 
 def with_seeds(run: Run, job: Job) -> None:
     if run.client is not None:
         count = cluster.slots(run.client, run.settings.workers)
-        as_team(run, [partial(_on_cluster, run.client, job)] * count, independent=True)
+        jobs = [partial(_on_cluster, run.client, job, k == 0) for k in range(count)]
+        as_team(run, jobs, independent=True)
     elif run.settings.workers > 1:
         as_team(run, [job] * run.settings.workers, independent=True)
     else:
         job(run)
 
 
-def _on_cluster(client: Any, job: Job, member: Member) -> None:
+def _on_cluster(client: Any, job: Job, first: bool, member: Member) -> None:
     """Stands in for a remote run. The clock waits until that has loaded its kernels."""
     from distributed import Event, Queue
 
@@ -54,6 +57,11 @@ def _on_cluster(client: Any, job: Job, member: Member) -> None:
         return stopped_at is None or time.perf_counter() < stopped_at + GRACE
 
     try:
+        if not _gets_a_thread(client, first, member):
+            if first and not member.should_stop():
+                logging.getLogger("mipgap").warning("The cluster is busy, so one run is done here.")
+                job(member)
+            return
         with off_the_clock():
             cluster.call(client, lambda: not member.board.stopped, _load, packed, member.settings)
         settings = replace(
@@ -70,7 +78,18 @@ def _on_cluster(client: Any, job: Job, member: Member) -> None:
                 news.close()
 
 
+def _gets_a_thread(client: Any, first: bool, member: Member) -> bool:
+    """Waiting is on the clock. The first run gives up early, so that there is always an answer."""
+    until = member.clock.seconds + min(cluster.CONNECT_SECONDS, member.remaining / 2)
+
+    def keep_waiting() -> bool:
+        return not member.should_stop() and not (first and member.clock.seconds > until)
+
+    return bool(cluster.call(client, keep_waiting, bool, True))
+
+
 class _Remote(Run):
+    abandoned: Callable[[], bool]
     news: Any = None
     stop: Any = None
     _sent: tuple[float, float] | None = None
@@ -81,7 +100,8 @@ class _Remote(Run):
 
     def should_stop(self) -> bool:
         if self.news is not None and self.clock.seconds >= self._due:
-            self._due, self.interrupted = self.clock.seconds + PAUSE, self.stop.is_set()
+            self._due = self.clock.seconds + PAUSE
+            self.interrupted = self.abandoned() or self.stop.is_set()
             if self._sent != (self.value, self.bound) and not self.interrupted:
                 self._sent = self.value, self.bound
                 self.news.put(self.message())
@@ -92,9 +112,13 @@ def _run(packed: bytes, settings: Settings, news: Any, stop: Any) -> bytes:
     job, form, best, starts = pickle.loads(packed)
     run = _Remote(form, settings)
     run.best, run.starts, run.news, run.stop = best, starts, news, stop
+    run.abandoned = cluster.abandonment()
     job(run)
     return run.message()
 
 
 def _load(packed: bytes, settings: Settings) -> None:
-    _run(packed, replace(settings, time_limit=0.1), None, None)
+    """A method's first run in a process is long enough to reach the kernels of its later phases."""
+    limit = 0.1 if settings.method in _loaded else 1.0
+    _run(packed, replace(settings, time_limit=limit), None, None)
+    _loaded.add(settings.method)

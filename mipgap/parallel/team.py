@@ -1,6 +1,5 @@
 """Threads with a run each, which report to one. Kernels and solvers release the GIL."""
 
-import math
 import queue
 import threading
 from collections.abc import Callable, Sequence
@@ -70,7 +69,8 @@ def as_team(run: Run, jobs: Sequence[Callable[[Member], None]], *, independent: 
     for k in range(len(jobs)):
         settings = seeded(run.settings, k)
         if settings.iterations is not None and not independent:
-            settings = replace(settings, iterations=math.ceil(run.iterations_left / len(jobs)))
+            share = (run.iterations_left + len(jobs) - 1 - k) // len(jobs)
+            settings = replace(settings, iterations=share)
         members.append(Member(run, board, settings, independent))
 
     def work(job: Callable[[Member], None], member: Member) -> None:

@@ -7,10 +7,12 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pyomo.environ as pyo
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, Event, LocalCluster
 
 import mipgap
 from mipgap.files.convert import write
@@ -18,14 +20,20 @@ from mipgap.parallel import cluster
 from mipgap.problems.generate import generate
 
 
+@contextmanager
+def running(workers):
+    quiet = {"dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", **quiet) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        yield local, client
+
+
 def test_proofs_and_seeds_survive_a_killed_worker(tmp_path, caplog):
     problem, small = generate("d", (10, 80), 5), generate("c", (3, 12), 1)
     optimum = mipgap.solve(problem).objective
-    quiet = {"dashboard_address": None, "silence_logs": 50}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as local,
-        Client(local, set_as_default=False) as client,
-    ):
+    with running(2) as (local, client):
         assert mipgap.solve(problem, client=client).objective == optimum
         workers, killed = client.run(os.getpid), []
 
@@ -71,6 +79,35 @@ def test_proofs_and_seeds_survive_a_killed_worker(tmp_path, caplog):
         subprocess.run([*command, "--scheduler", local.scheduler_address], cwd=tmp_path, check=True)
         assert (tmp_path / "o/runs.csv").read_text().count(",optimal,") == 3
     assert "A job failed on the cluster" not in caplog.text
+
+
+def test_a_busy_cluster_and_a_killed_caller(tmp_path, caplog):
+    problem = generate("d", (20, 200), 1)
+    write(problem, tmp_path / "p.txt")
+    with running(1) as (local, client):
+        free = Event(client=client)
+        hog = client.submit(Event.wait, free, 120)
+        for method in ("auto", "tabu"):
+            assert mipgap.solve(problem, method, client=client, time_limit=1).status == "feasible"
+        assert not hog.done()
+        assert "The cluster is busy" in caplog.text
+        free.set()
+
+        command = [sys.executable, "-m", "mipgap", "solve", "p.txt", "--method=tabu", "--quiet"]
+        command += ["--time-limit=600", "--output=o.csv", "--scheduler", local.scheduler_address]
+        caller = subprocess.Popen(command, cwd=tmp_path)
+        while not (tmp_path / "o.partial.json").exists() and caller.poll() is None:
+            time.sleep(0.05)
+        caller.kill()
+        assert caller.wait() == -signal.SIGKILL
+        assert client.submit(abs, -1).result(timeout=60) == 1
+
+
+def test_a_result_that_never_arrives_does_not_hold_the_caller():
+    never = threading.Event()
+    job = SimpleNamespace(done=lambda: True, result=never.wait, release=never.set)
+    client = SimpleNamespace(submit=lambda *_, **__: job, status="running")
+    assert cluster.call(client, lambda: False, abs, -1) is None
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

@@ -57,3 +57,9 @@ def test_limits_and_progress_hold_with_workers():
     result = mipgap.solve(problem, workers=2, time_limit=0.5, on_progress=seen.append)
     assert (result.stop, seen[-1].objective) == ("time_limit", result.objective)
     assert mipgap.solve(problem, "genetic", workers=2, target=13_000).stop == "target"
+
+
+@pytest.mark.parametrize("limit", [1, 100])
+def test_workers_share_an_iteration_limit(limit):
+    result = mipgap.solve(generate("d", (20, 200), 1), workers=3, iterations=limit)
+    assert (result.stop, result.stats["iterations"]) == ("iterations", limit)
