@@ -26,9 +26,10 @@ def auto(form: GapForm, run: Run) -> None:
         return
     if form.problem.n_resources == 1:
         root = Root(form, run, priced_costs(form, rate).min(axis=0))
-        # A MIP solve cannot be paused, so a larger one waits longer for its turn.
+        # Finer prices and MIP solves cannot be paused, so larger ones wait longer for their turn.
+        refine_wait = max(2.5e8, 5.0 * root.dual.effort[0])
         mip_wait = 1e7 * max(form.problem.n_tasks, 500)
-        portfolio(root, Plan(_improvers, 2.5e8, mip_wait, 3), run)
+        portfolio(root, Plan(_improvers, refine_wait, mip_wait, 3), run)
         return
     if form.problem.n_tasks > FEW_TASKS:
         from mipgap.heuristics.ejection_chain import Options, ejection_chain
@@ -41,6 +42,15 @@ def auto(form: GapForm, run: Run) -> None:
 def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
     """Each is imported, and compiled, only by a run that gets as far as its first turn."""
 
+    def far_off() -> bool:
+        return run.value - run.bound > 10 * root().form.regret
+
+    def decoding() -> Iterator[int]:
+        if far_off():
+            from mipgap.heuristics.decoding import quick_solutions
+
+            yield from quick_solutions(root().form, run)
+
     def diving() -> Iterator[int]:
         from mipgap.exact.dives import dives
 
@@ -52,7 +62,8 @@ def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
         yield from fresh_starts(root().form, run)
 
     return [
-        Searcher(diving(), 3e8, 1.5, 0.4, lambda: run.value - run.bound > 10 * root().form.regret),
+        Searcher(decoding(), 3e8, 10, 10),
+        Searcher(diving(), 3e8, 2.0, 0.4, far_off),
         Searcher(restarts(root, run), 6e8, 0.6, 0.15),
-        Searcher(probing(), 1e9, 0.6, 0.2, lambda: run.cutoff <= run.bound),
+        Searcher(probing(), 1e9, 0.3, 0.15, lambda: run.cutoff <= run.bound),
     ]

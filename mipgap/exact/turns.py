@@ -17,7 +17,9 @@ class Searcher:
     due: float  # the effort that a full share has had before its next turn
     share: float  # while it pays off
     least_share: float
-    urgent: Callable[[], bool] = lambda: False  # then it gets three times its share
+    urgent: Callable[[], bool] = lambda: (
+        False
+    )  # then it gets three times its share, and does not fade
     idle: float = 0.0  # its effort since it last improved the incumbent or the bound
 
 
@@ -35,4 +37,5 @@ def take_turns(run: Run, *searchers: Searcher) -> None:
         total += effort
         searcher.idle = searcher.idle + effort if (run.value, run.bound) == before else 0.0
         share = searcher.share / (1 + searcher.idle / (LEAST_PATIENCE + total / 8)) ** 2
-        searcher.due += effort / max(share, searcher.least_share) / (3 if searcher.urgent() else 1)
+        share = 3 * searcher.share if searcher.urgent() else max(share, searcher.least_share)
+        searcher.due += effort / share

@@ -1,9 +1,12 @@
 """The constructive genetic algorithm's heuristics f and g, which its paper leaves open."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mipgap.arrays import Ints
 from mipgap.heuristics.chains import Chains, eject, new_chains
+from mipgap.heuristics.greedy import NEAR
 from mipgap.heuristics.moves import cost_change, place, shift, shift_delta, strain
 from mipgap.heuristics.walk import Walk, keep_if_best, new_walk, offer_best, offer_repaired
 from mipgap.jit import inline, kernel
@@ -22,14 +25,25 @@ class Decoder:
         self.state = np.zeros(3, np.int64)  # the task, the tasks since a move, the round
         offer_repaired(self.walk, run)
 
-    def fitness(self, marks: Ints) -> tuple[float, float, float]:
-        """f, g, and g with every task counted. Each task costs a regret more, so that g > 0."""
+    def decode(self, marks: Ints) -> None:
         self.state[:] = 0, -1, 0
         while not _decode(self.walk, self.chains, marks, self.state) and not self.run.should_stop():
             pass
-        self.run.iterations += 1
         offer_best(self.walk, self.run)
+
+    def fitness(self, marks: Ints) -> tuple[float, float, float]:
+        """f, g, and g with every task counted. Each task costs a regret more, so that g > 0."""
+        self.decode(marks)
+        self.run.iterations += 1
         return _fitness(self.walk, marks, self.regret)
+
+
+def quick_solutions(form: GapForm, run: Run) -> Iterator[int]:
+    """A few decodings with no seeds, which often end far below `greedy`. Yields efforts."""
+    decoder = Decoder(form, run, NEAR)
+    for _ in range(3):
+        decoder.decode(run.random.choice([COUNTED, UNCOUNTED], form.cost.shape[1]).astype(np.int8))
+        yield BATCH
 
 
 @kernel

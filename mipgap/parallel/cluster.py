@@ -89,7 +89,9 @@ def call(client: Any, keep_waiting: Callable[[], bool], function: Any, *argument
         raise
     except Exception as error:
         message = "A job failed on the cluster, and its work is done here: %s: %s"
-        logging.getLogger("mipgap").warning(message, type(error).__name__, str(error)[:200])
+        logging.getLogger("mipgap").warning(
+            message, type(error).__name__, str(error).partition("\n")[0][:200]
+        )
         raise ClusterLost from error
     finally:
         if job is not None:
