@@ -1,4 +1,4 @@
-"""Hard and large instances: python -m benchmarks.hard [types|quick|depots|workers|huge|open]"""
+"""Hard instances: python -m benchmarks.hard [types|quick|fresh|depots|workers|huge|open]"""
 
 import resource
 import sys
@@ -34,8 +34,9 @@ def solved(names, **limits):
     )
 
 
-def types(letters="ce", limit=60):
-    solved([name for name in references() if name[0] in letters], time_limit=float(limit))
+def types(letters="ce", limit=60, seed=0):
+    names = [name for name in references() if name[0] in letters]
+    solved(names, time_limit=float(limit), seed=int(seed))
 
 
 def quick():
@@ -48,6 +49,15 @@ def still_open():
         name for name, known in references().items() if known["best_bound"] < known["best_value"]
     ]
     solved(names, time_limit=180, workers=0)
+
+
+def fresh(limit=20):
+    """Instances that played no part in the tuning."""
+    header("Generated", "Status", "Gap, %", "Seconds")
+    for family in "cde":
+        for size in ((25, 500), (50, 1200)):
+            result = mipgap.solve(generate(family, size, 101), time_limit=float(limit))
+            row(f"{family} {size[0]} {size[1]}", result.status, 100 * result.gap, result.seconds)
 
 
 def depots():
@@ -79,4 +89,4 @@ def huge(limit=60):
 if __name__ == "__main__":
     part, *arguments = sys.argv[1:] or ["types"]
     parts = {"types": types, "quick": quick, "depots": depots, "workers": workers, "huge": huge}
-    (parts | {"open": still_open})[part](*arguments)
+    (parts | {"open": still_open, "fresh": fresh})[part](*arguments)

@@ -51,6 +51,8 @@ def _descend(owner: Ints, groups: Groups, kinds: list[Kind], run: Run) -> Iterat
     """The kinds of dive that have gained of late get more of the effort."""
     form = groups.prices.form
     due, merit = np.zeros(len(kinds)), np.ones(len(kinds))
+    # The last few units of a gap are spread thinly, and only large groups gather them.
+    least = 0.3 * np.sqrt(np.array([size for size, _, _ in kinds]) / len(owner))
     heard, age, gained_at = run.value, 0, 0
     while age < 2 * gained_at + PATIENCE * len(owner):
         if run.best is not None and run.value < heard:
@@ -68,7 +70,7 @@ def _descend(owner: Ints, groups: Groups, kinds: list[Kind], run: Run) -> Iterat
         ):
             owner = found
         gained = form.total(owner) < before
-        merit[k], gained_at = max(0.8 * (merit[k] + gained), 0.3), age if gained else gained_at
+        merit[k], gained_at = max(0.8 * (merit[k] + gained), least[k]), age if gained else gained_at
 
 
 def _share_out(whole: Part, enough: float, found: Ints, run: Run) -> Generator[int, None, None]:
