@@ -103,6 +103,12 @@ class Run(Watch):
         limit = self.settings.iterations
         return 2**62 if limit is None else max(0, limit - self.iterations)
 
+    def portion(self, most: float) -> int:
+        """The iterations for one call of a kernel. They begin few, so a target is timed closely."""
+        if self.settings.target is not None:
+            most = min(most, 1 + self.iterations // 8)
+        return int(min(most, self.iterations_left))
+
     def offer(self, choice: Ints, event: str = "") -> bool:
         """Keep the solution if it is feasible and the best so far. Returns if it is feasible."""
         value = self.form.value(choice)

@@ -137,8 +137,11 @@ class _Search:
 
 @kernel
 def _iterate(state: State, most: int, steps: int) -> int:
-    """A step is a construction, or the relinking with one guide. Returns the iterations ended."""
-    elite, current, done = state.elite, state.solutions[0], 0
+    """A step is a construction, or the relinking with one guide. Returns the iterations ended.
+
+    A better solution ends the call, so that its time is exact.
+    """
+    elite, current, done, before = state.elite, state.solutions[0], 0, state.best_value[0]
     for _ in range(steps):
         if state.waiting[0] == 0:
             full = elite.filled[0] == len(elite.value)
@@ -153,7 +156,7 @@ def _iterate(state: State, most: int, steps: int) -> int:
             )
             _relink_both_ways(state, current, guide)
         done += state.waiting[0] == 0
-        if done == most:
+        if done == most or state.best_value[0] < before:
             break
     return done
 

@@ -19,7 +19,7 @@ HEADINGS = "Instance|Method|Solved|Proven|Best|Mean|Worst|Reference|Mean gap, %|
 @flags.reads_instances
 def bench(
     read: flags.Reader,
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="The instances.")],
+    files: Annotated[list[Path], Argument(metavar="FILE", help="The instances.")],
     output: flags.Folder,
     methods: flags.Methods = None,
     seeds: Annotated[int, Option(metavar="N", help="Runs of each, with the seeds from 0.")] = 1,

@@ -11,7 +11,7 @@ from typer import Exit
 
 from mipgap.experiments.conduct import conduct
 from mipgap.experiments.design import Design
-from mipgap.experiments.ledger import Ledger
+from mipgap.experiments.ledger import opened
 from mipgap.experiments.record import Record
 from mipgap.parallel.cluster import connected
 
@@ -32,8 +32,7 @@ def run_trials(design: Design, folder: Path, scheduler: str | None, quiet: bool)
         if not console.is_terminal and done * LINES % len(keys) < LINES:
             log.info("%d of %d runs", done, len(keys))
 
-    with connected(scheduler, None) as client:
-        ledger = Ledger(folder, design)
+    with connected(scheduler, None) as client, opened(folder, design) as ledger:
         if done := sum(key in ledger.records for key in keys):
             log.info("%s already holds %d of the %d runs.", ledger.path, done, len(keys))
         task = bar.add_task("Runs", total=len(keys), completed=done)
@@ -42,7 +41,11 @@ def run_trials(design: Design, folder: Path, scheduler: str | None, quiet: bool)
             with bar:
                 conduct(design, ledger, client, show)
         except KeyboardInterrupt:
-            log.warning("Interrupted. Give the same command again to go on.")
+            log.warning(
+                "Interrupted, so the figures cover %d of %d runs. Give the command again to go on.",
+                bar.tasks[0].completed,
+                len(keys),
+            )
         finally:
             signal.signal(signal.SIGTERM, previous)
     if records := [ledger.records[key] for key in keys if key in ledger.records]:

@@ -28,7 +28,8 @@ Methods = Annotated[
     Option(
         "--method",
         metavar="NAME[:OPTION=VALUE,...]",
-        help="As for solve, such as grasp:variant=all. May be repeated. The default is auto.",
+        help="One that `solve --help` lists, with any options: grasp:variant=all,pool=10. "
+        "May be repeated. The default is auto.",
     ),
 ]
 Folder = Annotated[

@@ -59,10 +59,10 @@ def ttt(
         [printable(row[0]), *map(str, row[1:3]), *(figure(x, 3) for x in row[3:])] for row in rows
     )
     print_table([heading, *shown])
-    if any(len(sample.censored) and not sample.fit for sample in samples.values()):
+    if any(not sample.fit for sample in samples.values()):
         logging.getLogger("mipgap").warning(
-            "A fit needs three quarters of the runs to reach the target. "
-            "Give a longer --time-limit, or an easier target."
+            "A fit needs at least four runs, of which three quarters reach the target. "
+            "An easier target or a longer --time-limit needs a new --output."
         )
     raise Exit(0 if any(len(sample.times) for sample in samples.values()) else 1)
 

@@ -42,6 +42,7 @@ class Instance(NamedTuple):
     digest: str  # tells another problem under the same name
     maximize: bool
     read: Callable[[], Problem]
+    methods: frozenset[str] = frozenset()  # that can solve its kind of problem
 
 
 class Trial(NamedTuple):
@@ -65,7 +66,7 @@ class Design:
         """Methods take turns, so that a change in the machine's speed hits all alike."""
         for instance in self.instances:
             for seed in range(self.seeds):
-                for variant in self.variants:
+                for variant in (v for v in self.variants if v.method in instance.methods):
                     settings = replace(self.settings, method=variant.method, seed=seed, workers=1)
                     yield Trial(instance, variant, settings)
 
@@ -85,12 +86,19 @@ def new_design(
         label = path.name
         if names.count(label) > 1:
             label = path.relative_to(os.path.commonpath(paths)).as_posix()
-        instances.append(Instance(label, _digest(problem), problem.maximize, partial(read, path)))
-        tables[type(problem)] = methods.catalogue(problem).solve
+        table = tables[type(problem)] = methods.catalogue(problem).solve
+        details = _digest(problem), problem.maximize, partial(read, path), frozenset(table)
+        instances.append(Instance(label, *details))
     variants = {variant.label: variant for variant in map(Variant.parse, texts or ["auto"])}
     for method, options in variants.values():
         table = max(tables.values(), key=lambda table: method in table)
         methods.load(table, method, options)
+    for instance in instances:
+        if not any(variant.method in instance.methods for variant in variants.values()):
+            choices = ", ".join(sorted(instance.methods))
+            raise InputError(
+                f"{instance.label}: none of the methods suits it. Add one of {choices}."
+            )
     return Design(instances, list(variants.values()), seeds, settings.checked())
 
 

@@ -3,8 +3,12 @@
 import logging
 import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args
+
+from filelock import FileLock, Timeout
 
 from mipgap.errors import InputError
 from mipgap.experiments.design import Design
@@ -20,6 +24,25 @@ _FLAGS = {"gap_limit": "gap", "iteration_limit": "iterations", "time_limit": "ti
 _KINDS = {name: get_args(hint) or (hint,) for name, hint in Record.__annotations__.items()}
 
 
+@contextmanager
+def opened(folder: Path, design: Design) -> Iterator["Ledger"]:
+    """For one command at a time, or two would do the same runs."""
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{folder}: another command is using it. Wait, or choose another --output."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot use the folder: {error.strerror}.") from None
+    try:
+        yield Ledger(folder, design)
+    finally:
+        lock.release()
+
+
 class Ledger:
     def __init__(self, folder: Path, design: Design) -> None:
         """A row that was cut off is dropped, and so is a failure that will be tried again."""
@@ -28,10 +51,6 @@ class Ledger:
         self._require_alike(stored, design)
         wanted = {trial.key for trial in design.trials()}
         self.records = {r.key: r for r in stored if r.status != "failed" or r.key not in wanted}
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot make the folder: {error.strerror}.") from None
         rows: list[Any] = [list(Record._fields), *map(list, self.records.values())]
         write_text(self.path, csv_layout.lines(rows))
 

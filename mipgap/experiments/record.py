@@ -1,7 +1,8 @@
 """One run of an experiment, as a row of runs.csv."""
 
+import math
 import platform
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from mipgap.run import Settings
 from mipgap.watch import OnProgress
 
 PACKAGES = ("mipgap", "numba", "numpy", "pyomo", "highspy", "pyscipopt")
+REHEARSAL = 0.1  # seconds; a method's first run in a process is slowed by imports and cold caches
+_rehearsed: set[tuple[str, type]] = set()
 
 
 class Record(NamedTuple):
@@ -44,12 +47,15 @@ class Record(NamedTuple):
 
 def limits_of(settings: Settings) -> dict[str, Any]:
     """The columns that all the rows of a table must share."""
-    return {
+    limits = {
         "solver": settings.solver,
         "time_limit": settings.time_limit,
         "gap_limit": settings.gap,
         "target": settings.target,
         "iteration_limit": settings.iterations,
+    }
+    return {
+        name: None if limit in (math.inf, -math.inf) else limit for name, limit in limits.items()
     }
 
 
@@ -68,7 +74,12 @@ def measure(
 ) -> dict[str, Any]:
     """The outcome's columns. This is what runs on a worker."""
     try:
-        result = api.solve(problem, **vars(settings), set=variant.options, on_progress=on_progress)
+        solve = partial(api.solve, problem, **vars(settings), set=variant.options)
+        if (kind := (variant.label, type(problem))) not in _rehearsed:
+            _rehearsed.add(kind)
+            if solve(time_limit=REHEARSAL).stop == "interrupted":
+                return {"stop": "interrupted"}
+        result = solve(on_progress=on_progress)
         if result.assignment is not None:
             report = api.check(problem, result)
             if not report.feasible or report.objective != result.objective:

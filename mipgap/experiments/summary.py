@@ -50,23 +50,33 @@ class Summary:
         return [self._line(*key, runs) for key, runs in groups.items()]
 
     def profile(self) -> tuple[dict[str, list[float]], dict[str, list[float]]]:
-        """By method, for each instance and seed: the time ratio and the gap, or infinity."""
-        fastest: dict[tuple[str, int], float] = defaultdict(lambda: math.inf)
-        times, gaps = {}, defaultdict(list)
+        """By method, for each instance and seed: the time ratio and the gap, or infinity.
+
+        A run is timed only to its own best, so the value to reach is the best that anyone knows.
+        """
+        best: dict[str, float] = {}
         for run in self.records:
-            gap = self._gap(run.instance, run.objective)
-            gaps[run.method].append(math.inf if gap is None else gap)
-            if gap is not None and gap <= 1e-9:
-                times[run.key] = max(run.seconds_to_best or 0, SHORTEST)
-                fastest[run.instance, run.seed] = min(
-                    fastest[run.instance, run.seed], times[run.key]
-                )
-        ratios = defaultdict(list)
-        for run in self.records:
-            ratio = (
-                times[run.key] / fastest[run.instance, run.seed] if run.key in times else math.inf
+            if run.objective is not None:
+                known = best.get(run.instance, self.references[run.instance])
+                best[run.instance] = self._ranked(run.instance, known, run.objective)[0]
+        runs = [run for run in self.records if run.instance in best]
+        times = {
+            run.key: max(run.seconds_to_best or 0, SHORTEST)
+            for run in runs
+            if run.objective is not None
+            and math.isclose(run.objective, best[run.instance], rel_tol=1e-11)
+        }
+        fastest: dict[tuple[str, int], float] = {}
+        for (instance, _, seed), seconds in times.items():
+            fastest[instance, seed] = min(fastest.get((instance, seed), math.inf), seconds)
+        ratios, gaps = defaultdict(list), defaultdict(list)
+        for run in runs:
+            gap, quickest = (
+                self._gap(run.instance, run.objective),
+                fastest.get((run.instance, run.seed), 1),
             )
-            ratios[run.method].append(ratio)
+            gaps[run.method].append(math.inf if gap is None else gap)
+            ratios[run.method].append(times.get(run.key, math.inf) / quickest)
         return ratios, gaps
 
     def _line(self, instance: str, method: str, runs: list[Record]) -> Line:

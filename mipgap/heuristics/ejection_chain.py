@@ -104,7 +104,7 @@ def _probes(walk: Walk, run: Run, options: Options, listens: bool) -> Iterator[i
         if listens and run.best is not None and run.value < walk.best_value[0]:
             walk.best[:], walk.best_value[0] = run.best.choice, run.value
             admit(state.reference, walk.best, run.value)
-        done = _search(state, min(run.iterations_left, options.patience), BATCH)
+        done = _search(state, run.portion(options.patience) if listens else options.patience, BATCH)
         offer_best(walk, run)
         yield done
 

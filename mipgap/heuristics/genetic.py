@@ -58,11 +58,11 @@ def genetic(form: GapForm, run: Run, options: Options) -> None:
             and counts[SINCE_BEST] < options.patience
             and counts[DUPLICATES] < MOST_DUPLICATES
         ):
-            children = min(
-                BATCH // (n + size) + 1, run.iterations_left, options.patience - counts[SINCE_BEST]
+            children = run.portion(
+                min(BATCH // (n + size) + 1, options.patience - counts[SINCE_BEST])
             )
-            _evolve(walk, population, int(children))
-            run.iterations += int(children)
+            _evolve(walk, population, children)
+            run.iterations += children
             offer_best(walk, run)
         if not run.is_limited:
             return

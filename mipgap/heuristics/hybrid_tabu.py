@@ -112,7 +112,7 @@ def _new_state(walk: Walk, options: Options) -> State:
 def _tabu_search(state: State, run: Run, options: Options) -> None:
     walk, elite = state.walk, state.elite
     while not run.should_stop() and (left := options.patience - state.idle[SINCE_BEST]) > 0:
-        steps = int(min(steps_per_batch(walk), left, run.iterations_left))
+        steps = run.portion(min(steps_per_batch(walk), left))
         _search(state, steps)
         run.iterations += steps
         offer_best(walk, run)

@@ -60,7 +60,7 @@ def tabu(form: GapForm, run: Run, options: Options) -> None:
     while not run.should_stop() and (
         run.is_limited or run.iterations - improved_at < options.patience
     ):
-        steps, before = min(steps_per_batch(walk), options.patience, run.iterations_left), run.value
+        steps, before = run.portion(min(steps_per_batch(walk), options.patience)), run.value
         _search(walk, memory, steps)
         run.iterations += steps
         offer_best(walk, run)

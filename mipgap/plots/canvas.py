@@ -38,4 +38,6 @@ def panels(count: int, width: float = 5.5, height: float = 4.0) -> tuple[Canvas,
 def literal(name: object, most: int = 60) -> str:
     """Matplotlib would read $x$ as mathematics."""
     text = printable(str(name))
-    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+    if len(text) > most:  # names often differ only at the end
+        text = f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"
+    return text.replace("$", r"\$")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from mipgap.arrays import Floats
 from mipgap.plots.canvas import MARKERS, Canvas, literal, panels
@@ -47,14 +47,15 @@ def profile_figure(
             axes.step(at, shares, where="post", label=literal(label), linestyle=LINES[k % 4], lw=2)
         axes.set(ylim=(-2, 102), ylabel="Runs, %")
     _logarithmic(left)
-    left.set(xlabel="Time ÷ the fastest method's", title="Reached the reference")
+    left.set(xlabel="Time ÷ the fastest method's", title="Reached the best value known")
     right.set(xlabel="Distance from the reference, %", title="Ended within")
-    right.legend(loc="lower right")
+    if gaps:
+        right.legend(loc="lower right")
     return canvas
 
 
 def distribution_figure(samples: Mapping[str, Sample], title: str) -> Canvas:
-    canvas, (axes,) = panels(1, 7.5, 4.6)
+    canvas, (axes,) = panels(1, 7.5, 4.4 + 0.2 * len(samples))
     for k, (label, sample) in enumerate(samples.items()):
         colour, missed = f"C{k}", len(sample.censored)
         label = literal(label) + (f" ({missed} censored)" if missed else "")
@@ -73,7 +74,8 @@ def distribution_figure(samples: Mapping[str, Sample], title: str) -> Canvas:
         ylim=(-0.02, 1.02),
         title=literal(title),
     )
-    axes.legend(loc="upper left", title="Line: fit. ×: stopped short", title_fontsize="small")
+    key = "Line: fit. ×: stopped short"
+    canvas.legend(loc="outside lower center", title=key, title_fontsize="small", frameon=False)
     return canvas
 
 
@@ -114,5 +116,7 @@ def _logarithmic(axes: Any) -> None:
     low, high = axes.get_xlim()
     plain = StrMethodFormatter("{x:g}")
     axes.xaxis.set(
-        major_formatter=plain, minor_formatter=plain if high < 15 * low else NullFormatter()
+        major_formatter=plain, minor_formatter=plain if high < 300 * low else NullFormatter()
     )
+    if 6 * low < high < 300 * low:
+        axes.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))

@@ -39,7 +39,8 @@ def _draw_history(axes: Any, history: list[Any], seconds: float) -> None:
     seen = np.unique(np.array(series)[~np.isnan(series)])
     final = np.array(series)[:, -1]
     distance = np.abs(seen - np.nanmean(final))
-    close = seen[distance <= 8 * np.median(distance)]
+    held = np.array(series)[:, np.searchsorted(times, seconds / 4, "right") - 1 :]
+    close = seen[(distance <= 8 * np.median(distance)) | np.isin(seen, held)]
     if 1 < len(close) < len(seen):
         margin = np.ptp(close) / 10
         axes.set_ylim(close[0] - margin, close[-1] + margin)
@@ -61,6 +62,8 @@ def _draw_loads(axes: Any, problem: GAP, assignment: Any) -> None:
         size = min(10, 220 / len(at))
         axes.set_yticks(at, [literal(name, 24) for name in names(problem)[0]], fontsize=size)
     axes.set(xlabel="Load" if resources == 1 else "Load, % of capacity", ylabel="Agent")
+    if 0 < 5 * load.max() < capacity.max():  # one that stands for "no limit" would hide the rest
+        axes.set_xlim(0, 2 * load.max())
     axes.set_ylim(len(at) - 0.5, -0.5)
     axes.grid(False, axis="y")
     axes.legend(**ABOVE)

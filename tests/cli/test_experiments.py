@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 from mipgap.experiments import record
 
@@ -106,3 +107,18 @@ def test_plot(files, command):
     assert files(f"{command} a.txt --plot p.png").status == 0
     assert Path("p.png").read_bytes().startswith(PNG)
     assert files(f"{command} a.txt --plot p.doc").status == 2
+
+
+def test_a_folder_serves_one_command_at_a_time(files):
+    with FileLock("o/.lock"):
+        assert "another command" in files("bench a.txt --method greedy --output o").err
+    for _ in range(2):
+        assert files("bench a.txt --method greedy --output o --time-limit inf").status == 0
+    assert len(rows("o/runs.csv")) == 1
+
+
+def test_each_kind_of_problem_gets_the_methods_that_suit_it(files):
+    files("generate uniform 5 --output p.txt")
+    files("bench a.txt p.txt --method tabu --method grasp --iterations 5 --output o")
+    found = [(row["instance"], row["method"]) for row in rows("o/runs.csv")]
+    assert found == [("a.txt", "tabu"), ("p.txt", "grasp")]
