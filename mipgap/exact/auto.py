@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from mipgap.exact.disputes import disputes
 from mipgap.exact.portfolio import Plan, by_mip, portfolio
 from mipgap.exact.restarts import restarts
 from mipgap.exact.root import Root
@@ -64,6 +65,7 @@ def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
     return [
         Searcher(decoding(), 3e8, 10, 10),
         Searcher(diving(), 3e8, 2.0, 0.4, far_off),
-        Searcher(restarts(root, run), 6e8, 0.6, 0.15),
-        Searcher(probing(), 1e9, 0.3, 0.15, lambda: run.cutoff <= run.bound),
+        Searcher(disputes(root, run), 5e8, 0.8, 0.6, lambda: run.cutoff <= run.bound),
+        Searcher(restarts(root, run), 6e8, 0.4, 0.05),
+        Searcher(probing(), 1e9, 0.2, 0.05),
     ]

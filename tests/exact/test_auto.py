@@ -6,10 +6,13 @@ from hypothesis import given, settings
 
 import mipgap
 from mipgap import GAP
+from mipgap.exact.disputes import disputes
 from mipgap.exact.dives import dives
 from mipgap.exact.reduced import reduced_mips
 from mipgap.exact.root import Root
 from mipgap.exact.targets import RisingTargets
+from mipgap.heuristics.decoding import quick_solutions
+from mipgap.heuristics.ejection_chain import fresh_starts
 from mipgap.heuristics.greedy import greedy
 from mipgap.lagrangean.rates import capacity_rates, priced_costs
 from mipgap.problems.form import gap_form
@@ -77,9 +80,34 @@ def test_reduced_mip_alone_proves_the_optimum(seed):
     )
 
 
-def test_the_dives_improve_on_greedy():
+IMPROVERS = {
+    "dives": dives,
+    "disputes": lambda root, run: disputes(lambda: root, run),
+    "fresh starts": lambda root, run: fresh_starts(root.form, run),
+    "quick solutions": lambda root, run: quick_solutions(root.form, run),
+}
+
+
+@pytest.mark.parametrize("name", IMPROVERS)
+def test_an_improver_is_sound_on_awkward_problems(name):
+    for seed in range(24):
+        base, random = correlated(seed, 3, 8), np.random.default_rng(seed)
+        cost = np.where(
+            random.random((3, 8)) < 0.1, np.nan, base.cost + seed % 2 * random.random((3, 8))
+        )
+        optional = 60 if seed % 3 == 0 else None
+        problem = GAP(
+            cost, base.weight, base.capacity, unassigned_cost=optional, maximize=seed > 15
+        )
+        if not gap_form(problem).plainly_infeasible:
+            result = alone(IMPROVERS[name], problem, start=True, slices=12)
+            assert_sound(problem, result, brute_force(problem))
+
+
+@pytest.mark.parametrize("name", IMPROVERS)
+def test_an_improver_beats_greedy(name):
     problem = generate("d", (10, 60), 1)
-    result = alone(dives, problem, start=True, slices=100)
+    result = alone(IMPROVERS[name], problem, start=True, slices=100)
     assert_sound(problem, result, mipgap.solve(problem).objective)
     assert result.objective < mipgap.solve(problem, "greedy").objective
 
