@@ -38,7 +38,9 @@ def reduced_mips(root: AnyRoot, run: Run, per_item: int) -> Iterator[int]:
             yield n
             continue
         search = MipSearch(core_program(form, keep), run, run.value)
-        answer = search.solve(Limits(nodes=min(nodes, run.iterations_left)), run.best, beyond)
+        # Most of a solve goes into its root, so one that could end the proof is worth going on.
+        allowed = min(nodes * (10 if target >= run.cutoff else 1), run.iterations_left)
+        answer = search.solve(Limits(nodes=allowed), run.best, beyond)
         run.iterations += search.nodes
         run.count("mip_nodes", search.nodes)
         if answer.ending is Ending.STOPPED:
