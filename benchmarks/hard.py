@@ -65,13 +65,17 @@ def depots():
     print(result.status, result.objective, result.bound, f"{result.seconds:.1f} s")
 
 
-def workers(*seeds):
+def workers(wanted=4):
+    """On the first seeds whose proof takes one worker 10 to 30 s."""
     header("Generated", "Optimum", "One worker, s", "Two, s", "Times faster")
-    ratios = []
-    for seed in map(int, seeds or (1, 2, 3)):
-        problem = generate("d", (15, 100), seed)
-        one, two = (mipgap.solve(problem, workers=count, time_limit=120) for count in (1, 2))
-        assert (one.status, two.status, one.objective) == ("optimal", "optimal", two.objective)
+    ratios, seed = [], 0
+    while len(ratios) < int(wanted):
+        problem = generate("d", (15, 100), seed := seed + 1)
+        one = mipgap.solve(problem, time_limit=30)
+        if one.status != "optimal" or one.seconds < 10:
+            continue
+        two = mipgap.solve(problem, workers=2)
+        assert (two.status, two.objective) == ("optimal", one.objective)
         ratios.append(one.seconds / two.seconds)
         row(f"d 15 100, seed {seed}", one.objective, one.seconds, two.seconds, ratios[-1])
     print(f"\nGeometric mean: {geometric_mean(ratios):.2f} times faster")
