@@ -38,7 +38,7 @@ def test_an_iteration_limit_gives_the_same_answer_again(method, solver):
 
 @pytest.mark.parametrize(("method", "solver"), EXACT)
 def test_ctrl_c_reports_the_best_so_far(method, solver):
-    pressed = []
+    pressed, before = [], signal.getsignal(signal.SIGINT)
 
     def press_once(progress):
         if progress.objective is not None and not pressed:
@@ -47,7 +47,7 @@ def test_ctrl_c_reports_the_best_so_far(method, solver):
     result = mipgap.solve(HARD, method, solver=solver, on_progress=press_once)
     assert (result.status, result.stop) == ("feasible", "interrupted")
     assert mipgap.check(HARD, result).feasible
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is before
 
 
 def test_a_target_is_a_floor_when_maximising():
