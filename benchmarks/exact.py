@@ -1,13 +1,13 @@
-"""`auto` beside plain HiGHS and plain SCIP: python -m benchmarks.exact [speed|scales|anytime]"""
+"""`auto` beside plain HiGHS and plain SCIP: python -m benchmarks.exact [speed|scales]"""
 
 import sys
 from pathlib import Path
-from statistics import geometric_mean, mean
+from statistics import geometric_mean
 
 import numpy as np
 
 import mipgap
-from benchmarks.common import header, instance, names, ours, plain, references, row, textbook, timed
+from benchmarks.common import header, instance, names, ours, plain, references, row, textbook
 from mipgap.files.pictures import write_picture
 from mipgap.plots.canvas import panels
 from mipgap.plots.progress import ABOVE
@@ -55,20 +55,6 @@ def scales():
     print()
 
 
-def anytime(limit=2.0):
-    header("Instance", "Status", "Above the best known, %", "Bound below it, %", "Seconds")
-    distances = []
-    for name, known in references().items():
-        problem, best = instance(name), known["best_value"]
-        seconds, result = timed(mipgap.solve, problem, time_limit=float(limit))
-        assert mipgap.check(problem, result).feasible
-        assert result.bound <= best
-        distances.append(100 * (result.objective / best - 1))
-        below = 100 * (1 - result.bound / best)
-        row(name, result.status, distances[-1], below, seconds - result.compile_seconds)
-    print(f"\nAbove the best known: mean {mean(distances):.3f} %, worst {max(distances):.3f} %")
-
-
 if __name__ == "__main__":
-    part, *arguments = sys.argv[1:] or ["speed"]
-    {"speed": speed, "scales": scales, "anytime": anytime}[part](*arguments)
+    (part,) = sys.argv[1:] or ["speed"]
+    {"speed": speed, "scales": scales}[part]()
