@@ -17,9 +17,7 @@ class Searcher:
     due: float  # the effort that a full share has had before its next turn
     share: float  # while it pays off
     least_share: float
-    urgent: Callable[[], bool] = lambda: (
-        False
-    )  # then it gets three times its share, and does not fade
+    urgent: Callable[[], bool] = lambda: False  # then its share triples, and does not fade
     idle: float = 0.0  # its effort since it last improved the incumbent or the bound
 
 

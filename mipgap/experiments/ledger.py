@@ -66,8 +66,9 @@ class Ledger:
 
     def _require_alike(self, stored: list[Record], design: Design) -> None:
         digests = {instance.label: instance.digest for instance in design.instances}
+        limits = limits_of(design.settings)
         for record in stored:
-            for name, now in limits_of(design.settings).items():
+            for name, now in limits.items():
                 if (then := getattr(record, name)) != now:
                     then, now = (
                         x if isinstance(x, str) else "none" if x is None else plain(x)

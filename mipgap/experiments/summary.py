@@ -32,16 +32,16 @@ class Summary:
     """An instance without a given reference takes the best value of any run."""
 
     def __init__(self, design: Design, records: list[Record], references: dict[str, float]) -> None:
-        self.records, self.references = records, dict(references)
+        self.records = records
         self.sign = {
             instance.label: -1 if instance.maximize else 1 for instance in design.instances
         }
-        for record in records:
-            if record.objective is not None and record.instance not in references:
-                so_far = self.references.get(record.instance, record.objective)
-                self.references[record.instance] = self._ranked(
-                    record.instance, so_far, record.objective
-                )[0]
+        self.best: dict[str, float] = {}  # of the runs and the reference, if a run has a value
+        for run in records:
+            if run.objective is not None:
+                known = self.best.get(run.instance, references.get(run.instance, run.objective))
+                self.best[run.instance] = self._ranked(run.instance, known, run.objective)[0]
+        self.references = self.best | references
 
     def lines(self) -> list[Line]:
         groups = defaultdict(list)
@@ -54,17 +54,12 @@ class Summary:
 
         A run is timed only to its own best, so the value to reach is the best that anyone knows.
         """
-        best: dict[str, float] = {}
-        for run in self.records:
-            if run.objective is not None:
-                known = best.get(run.instance, self.references[run.instance])
-                best[run.instance] = self._ranked(run.instance, known, run.objective)[0]
-        runs = [run for run in self.records if run.instance in best]
+        runs = [run for run in self.records if run.instance in self.best]
         times = {
             run.key: max(run.seconds_to_best or 0, SHORTEST)
             for run in runs
             if run.objective is not None
-            and math.isclose(run.objective, best[run.instance], rel_tol=1e-11)
+            and math.isclose(run.objective, self.best[run.instance], rel_tol=1e-11)
         }
         fastest: dict[tuple[str, int], float] = {}
         for (instance, _, seed), seconds in times.items():
