@@ -3,14 +3,14 @@
 import numpy as np
 
 from mipgap.arrays import Ints
-from mipgap.jit import inline
+from mipgap.jit import inline, wrapping
 
 
 def new_stream(random: np.random.Generator) -> Ints:
     return random.integers(0, 2**64, 1, np.uint64)
 
 
-@inline
+@wrapping
 def uniform(stream: Ints) -> float:
     """From 0 up to, but not including, 1."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)

@@ -8,18 +8,22 @@ import hashlib
 import logging
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.types import unliteral
+from numba.extending import intrinsic
 
 from mipgap.clock import this_thread
+from mipgap.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_DISABLED = numba.config.DISABLE_JIT  # then kernels run as plain Python
 # Infinity marks forbidden pairs, so the "ninf" shortcut must stay off.
 _FLAGS = {
     "fastmath": {"nsz", "nnan", "contract", "reassoc"},
@@ -32,17 +36,18 @@ _IMPORT = re.compile(r"^from (mipgap[\w.]*) import", re.MULTILINE)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    # Numba only notices edits to the kernel's own file. A digest in the name, which names the
-    # cache entry, makes it notice edits to the files that it calls into.
-    function.__qualname__ += "_" + _digest(function.__module__)
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
-    except RuntimeError:  # no folder can hold the cache
-        return cast(Function, numba.njit(nogil=True, **_FLAGS)(function))
+    if _DISABLED:
+        return cast(Function, wraps(function)(lambda *a, **k: _as_python(function(*a, **k))))
+    compiled = numba.njit(nogil=True, **_FLAGS)(function)
+    module = function.__module__
+    compiled._cache = KernelCache(f"{module}.{function.__name__}", _digest(module))
+    return cast(Function, compiled)
 
 
 def inner(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only kernels may call."""
+    if _DISABLED:
+        return function
     compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_FLAGS)(function)
     template = compiled.get_call_template
     # Otherwise Numba compiles it once more for every constant that a caller passes or starts from.
@@ -60,9 +65,26 @@ def part(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_FLAGS)(function))
 
 
+def wrapping(function: Function) -> Function:
+    """As `inline`, for integer arithmetic that is meant to overflow."""
+    return np.errstate(over="ignore")(function) if _DISABLED else inline(function)
+
+
+def compiled_as(instructions: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Compile a Numba intrinsic in the function's place. The function says what it must do."""
+    return lambda function: function if _DISABLED else intrinsic(instructions)
+
+
+def _as_python(result: Any) -> Any:
+    """A compiled kernel returns Python's numbers, not NumPy's, and its callers count on that."""
+    if type(result) is tuple:
+        return tuple(map(_as_python, result))
+    return result.item() if isinstance(result, np.generic) else result
+
+
 @cache
 def _source(module: str) -> str:
-    path = Path(__file__).parent.parent.joinpath(*module.split("."))
+    path = Path(__file__).parents[__name__.count(".")].joinpath(*module.split("."))
     path = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
     return path.read_text(encoding="utf-8")
 
@@ -73,11 +95,11 @@ def _digest(module: str) -> str:
     reached, waiting = {__name__}, [module]
     while waiting:
         name = waiting.pop()
-        if name not in reached and re.search("mipgap.jit|numba|NamedTuple", _source(name)):
+        if name not in reached and re.search(f"{__name__}|numba|NamedTuple", _source(name)):
             reached.add(name)
             waiting += _IMPORT.findall(_source(name))
     text = "".join(_source(name) for name in sorted(reached))
-    return hashlib.sha256(text.encode()).hexdigest()[:10]
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 class _StopTheClock(event.Listener):

@@ -60,10 +60,10 @@ def _waste_of(walk: Walk, r: int, agent: int, load: int) -> float:
 @inline
 def _waste(walk: Walk, agent: int, task: int) -> float:
     """The agent's waste with this task added, or as it is for −1."""
-    i, j, weight = np.uint64(agent), np.uint64(task), walk.board.weight
-    total = _waste_of(walk, 0, agent, weight[0, j, i] if task >= 0 else 0)
+    i, weight = np.uint64(agent), walk.board.weight
+    total = _waste_of(walk, 0, agent, weight[0, np.uint64(task), i] if task >= 0 else 0)
     for r in range(1, len(weight)):
-        total += _waste_of(walk, r, agent, weight[r, j, i] if task >= 0 else 0)
+        total += _waste_of(walk, r, agent, weight[r, np.uint64(task), i] if task >= 0 else 0)
     return total
 
 

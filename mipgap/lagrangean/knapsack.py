@@ -15,7 +15,7 @@ from mipgap.lagrangean.lanes import LANES, fill_cells, improve_cells, larger
 
 TABLE_ROOM = 8176  # a core with more room goes to the list of states
 STATES = 1 << 19
-NOTHING = -1e300
+NOTHING = -1e280  # below any value, and still finite when multiplied by a weight
 
 
 class Table(NamedTuple):

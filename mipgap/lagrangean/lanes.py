@@ -6,10 +6,12 @@ and remainders. LLVM splits these vectors to fit whatever the processor has.
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+from mipgap.jit import compiled_as
 
 LANES = 16
 
@@ -33,20 +35,20 @@ def _call(builder: Any, name: str, a: Any, b: Any, flags: tuple[str, ...] = ()) 
     return builder.call(function, [a, b], fastmath=flags)
 
 
-@intrinsic
-def larger(_: Any, a: Any, b: Any) -> Any:
-    """max(a, b) for floats. Numba's own looks out for NaN, which keeps a loop from vectorising."""
-
+def _larger(_: Any, a: Any, b: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _call(builder, "llvm.maxnum.f64", arguments[0], arguments[1], ("nnan", "nsz"))
 
     return types.float64(types.float64, types.float64), build
 
 
-@intrinsic
-def fill_cells(_: Any, row: Any, cell: Any, value: Any) -> Any:
-    """row[c] = value for sixteen cells from `cell` on."""
+@compiled_as(_larger)
+def larger(a: float, b: float) -> float:
+    """Numba's own `max` looks out for NaN, which keeps a loop from vectorising."""
+    return max(a, b)
 
+
+def _fill_cells(_: Any, row: Any, cell: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array, at, number = arguments
         builder.store(_spread(builder, number), _cells(context, builder, row, array, at), align=4)
@@ -55,14 +57,12 @@ def fill_cells(_: Any, row: Any, cell: Any, value: Any) -> Any:
     return types.none(row, types.int64, row.dtype), build
 
 
-@intrinsic
-def improve_cells(_: Any, row: Any, cell: Any, weight: Any, profit: Any) -> Any:
-    """row[c] = max(row[c], row[c − weight] + profit) for sixteen cells from `cell` on.
+@compiled_as(_fill_cells)
+def fill_cells(row: np.ndarray, cell: int, value: float) -> None:
+    row[cell : cell + LANES] = value
 
-    The row is float64 or int32. All reads come before the write. Returns a bit per cell that the
-    item improved.
-    """
 
+def _improve_cells(_: Any, row: Any, cell: Any, weight: Any, profit: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array, at, back, gain = arguments
         here = _cells(context, builder, row, array, at)
@@ -81,3 +81,12 @@ def improve_cells(_: Any, row: Any, cell: Any, weight: Any, profit: Any) -> Any:
         return builder.bitcast(better, ir.IntType(LANES))
 
     return types.uint16(row, types.int64, types.int64, row.dtype), build
+
+
+@compiled_as(_improve_cells)
+def improve_cells(row: np.ndarray, cell: int, weight: int, profit: float) -> int:
+    """Offer an item to sixteen cells of a float64 or int32 row. Returns a bit per improved cell."""
+    keep, take = row[cell : cell + LANES], row[cell - weight : cell - weight + LANES] + profit
+    better = take > keep
+    keep[better] = take[better]
+    return int(better @ (1 << np.arange(LANES)))
