@@ -1,0 +1,50 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+import mipgap
+from benchmarks import soak
+from tests.oracles import brute_force, feasible_solutions, random_ap3, random_gap
+
+SOLVE = mipgap.solve
+
+
+@pytest.mark.parametrize("costs", soak.COSTS)
+def test_the_fast_enumeration_agrees_with_the_plain_one(costs):
+    cases = [(random_ap3(seed, 3, costs), soak.enumerate_ap3) for seed in range(4)]
+    for seed, weights in enumerate([*soak.WEIGHTS] * 2):
+        cases.append((random_gap(seed, 3, 4, costs, weights, 1 + seed % 2), soak.enumerate_gap))
+    for problem, enumerated in cases:
+        known, sign = enumerated(problem), -1 if problem.maximize else 1
+        assert brute_force(problem) == (known.best and float(sign * known.best))
+        for assignment, objective in feasible_solutions(problem):
+            assert float(sign * known.value(assignment)) == objective
+
+
+def test_a_short_soak_finds_nothing_wrong(capsys):
+    assert soak.main(100, 5) == 0
+    assert capsys.readouterr().out.startswith("0 wrong of 100 from seed 5")
+
+
+@pytest.mark.parametrize(
+    ("lie", "complaint"),
+    [
+        ({"assignment": [1, 0], "objective": 10**12 + 1, "bound": 10**12 + 1}, "is better"),
+        ({"assignment": [0, 0]}, "assignment is infeasible"),
+        ({"assignment": [0, None]}, "assignment is infeasible"),
+        ({"status": "infeasible"}, "not optimal"),
+        ({"objective": 10**12 - 1}, "is reported as"),
+        ({"history": [(0.0, None, 10**12 + 1)]}, "passes the optimum"),
+        ({"no_such_field": 1}, "raised TypeError"),
+    ],
+)
+def test_the_soak_names_the_seed_of_a_wrong_answer(monkeypatch, capsys, lie, complaint):
+    problem = mipgap.GAP([[10**12, 1], [10**12, 0]], np.ones((2, 2)), [1, 1])
+    family = soak.Family(1, lambda _: {"problem": problem}, soak.enumerate_gap)
+    monkeypatch.setattr(soak, "FAMILIES", [family])
+    monkeypatch.setattr(mipgap, "solve", lambda **case: dataclasses.replace(SOLVE(**case), **lie))
+    assert soak.main(1, 7) == 1
+    line, total = capsys.readouterr().out.splitlines()
+    assert line.startswith("Seed 7: ") and complaint in line
+    assert total.startswith("1 wrong of 1 ")
