@@ -1,15 +1,24 @@
 """Write a problem in the layout that a name asks for, or refuse if that would lose something."""
 
-import json
+import logging
 import os
 from pathlib import Path
 
 from mipgap.errors import InputError
-from mipgap.files import csv_layout, cubes, dat, json_layout, orlib, workbook
-from mipgap.files.disk import check_writable, replacing, write_text
+from mipgap.files import (
+    csv_layout,
+    cubes,
+    dat_writer,
+    json_layout,
+    mps_lp,
+    orlib,
+    textbook,
+    workbook,
+)
+from mipgap.files.disk import check_writable, write_text
 from mipgap.files.tables import layout
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.either import Problem, all_names, names_of
+from mipgap.problems.either import Problem, all_names
 from mipgap.problems.gap import GAP
 
 SUFFIXES = (".json", ".txt", ".aap", ".csv", ".xlsx", ".dat", ".mps", ".lp")
@@ -29,7 +38,9 @@ def write(problem: Problem, target: str | os.PathLike[str], bare: str = "folder"
     if kind != "folder":
         check_writable(path)
     if kind in (".mps", ".lp"):
-        _write_model(problem, path)
+        mps_lp.write(path, textbook.named_matrix(problem))
+        if kind == ".mps" and problem.maximize:
+            logging.getLogger("mipgap").info("GLPK reads no .mps that maximises. For it, use .lp.")
     elif kind == ".json":
         write_text(path, json_layout.text(problem))
     elif isinstance(problem, AP3):
@@ -42,7 +53,7 @@ def write(problem: Problem, target: str | os.PathLike[str], bare: str = "folder"
         workbook.require_storable(all_names(problem), path)
         workbook.write(path, layout.sheets(problem))
     else:
-        write_text(path, {".txt": orlib, ".dat": dat}[kind].text(problem))
+        write_text(path, {".txt": orlib, ".dat": dat_writer}[kind].text(problem))
 
 
 def _lost(problem: Problem, kind: str) -> str:
@@ -88,26 +99,3 @@ def _write_folder(problem: GAP, folder: Path) -> None:
         check_writable(path)
     for path, rows in tables.items():
         csv_layout.write(path, rows)
-
-
-def _write_model(problem: Problem, path: Path) -> None:
-    """The variables go by index, so comments keep the names."""
-    from pyomo.opt import ProblemFormat
-
-    from mipgap.models.three_index import textbook
-
-    model, kind = textbook(problem), path.suffix.lower()[1:]
-    for x in model.x.values():
-        if x.fixed:  # as a bound it stays in the file, and no row is left empty
-            x.unfix()
-            x.setub(0)
-    sides = {side[:-1]: names or () for side, names in names_of(problem).items()}
-    mark = "*" if kind == "mps" else "\\"
-    key = (f"{mark} {s} {k}: {json.dumps(n)}\n" for s in sides for k, n in enumerate(sides[s]))
-    with replacing(path) as scratch:
-        model.write(
-            str(scratch),
-            ProblemFormat("cpxlp" if kind == "lp" else kind),
-            io_options={"symbolic_solver_labels": True},
-        )
-        scratch.write_text("".join(key) + scratch.read_text())

@@ -1,41 +1,31 @@
-"""AMPL and MathProg data files."""
+"""Read AMPL and MathProg data files."""
 
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from mipgap.errors import InputError
-from mipgap.files.tables import layout
+from mipgap.files.mathprog import COMMENT, STRING, Model, Token, sections
+from mipgap.files.tables.assemble import REQUIRED
 from mipgap.files.tables.recognise import AMOUNTS, Hints, problem_from_tables
 from mipgap.files.tables.roles import is_profit
 from mipgap.files.tables.table import Axis, Table
-from mipgap.problems.decimals import loses_digits, plain
+from mipgap.problems.decimals import loses_digits
 from mipgap.problems.gap import GAP
 from mipgap.problems.plan import names
 from mipgap.problems.validate import require_size
 
 CONVENTION = {"c": "cost", "a": "weight", "r": "weight", "w": "weight", "b": "capacity"}
 AGENTS_FIRST = "# The first index is the agent."
-_TOKEN = re.compile(
-    r"""\#[^\n]*|/\*.*?\*/|('(?:[^'\n]|'')*'|"(?:[^"\n]|"")*"|:=|[:;\[\]()*]|[^\s,:;\[\]()*\#]+)""",
-    re.DOTALL,
-)
+_TOKEN = re.compile(rf"{COMMENT}|({STRING}|:=|[:;\[\]()*]|[^\s,:;\[\]()*\#]+)", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NO_HEADER = {":", ":=", "["}  # after "(tr)", a header may go without its colon
 _DIMENSIONS = {"cost": (2,), "weight": (2, 1), "capacity": (1,), "unassigned_cost": (1,)}
-
-
-class Token(NamedTuple):
-    text: str
-    at: int
-
-    @property
-    def name(self) -> str:
-        quote = self.text[0]
-        return self.text[1:-1].replace(quote * 2, quote) if quote in "'\"" else self.text
 
 
 @dataclass
@@ -52,6 +42,8 @@ def read(path: Path, text: str, hints: Hints) -> GAP:
 class _Reader:
     def __init__(self, path: Path, text: str, hints: Hints) -> None:
         self.path, self.text, self.hints = path, text, hints
+        statements, self.start = sections(text)
+        self.model = Model(statements, self.place)
 
     def place(self, token: Token) -> str:
         return f"{self.path}, line {self.text.count(chr(10), 0, token.at) + 1}"
@@ -60,30 +52,43 @@ class _Reader:
         return InputError(f"{self.place(token)}: {cause}")
 
     def role(self, name: Token) -> str | None:
-        role = self.hints.roles.of(name.name, CONVENTION)
+        """`--map` outranks what the model does with a parameter, and that outranks its name."""
+        roles, uses = self.hints.roles, self.model.uses
+        role = roles.of(name.name, CONVENTION)
+        if role not in roles.mapped:
+            if name.name in uses and uses[name.name].role not in roles.mapped:
+                role = uses[name.name].role
+            elif len(uses) == len(REQUIRED) or any(role == use.role for use in uses.values()):
+                role = None
         return role if role in AMOUNTS else None
+
+    def dimensions(self, name: Token) -> tuple[int, ...]:
+        """How many indices a parameter with a role may have."""
+        use = self.model.uses.get(name.name)
+        return (len(use.kinds),) if use else _DIMENSIONS[str(self.role(name))]
 
     def problem(self) -> GAP:
         everything = list(self._statements())
         statements = [words for words in everything if words[0].text.lower() == "param"]
-        scalars = {
-            s[1].text.lower(): s[-1] for s in statements if len(s) in (3, 4) and s[1].text != ":"
+        scalars = {s[1].text: s[-1] for s in statements if len(s) in (3, 4) and s[1].text != ":"}
+        sets = {
+            words[1].text: [word for word in words[2:] if word.text != ":="]
+            for words in everything
+            if words[0].text.lower() == "set"
         }
+        members = self.model.members(sets, scalars)
         ignored, tables = [], []
-        # One-index parameters come first: their labels tell how many indices a bare list has.
-        known: set[str] = set()
-        for words in sorted(statements, key=lambda s: self.role(s[1]) == "weight"):
-            for parameter in self._parameters(words[1:], known):
-                if role := self.role(parameter.name):
-                    tables.append([self._table(parameter, role)])
-                    known.update(token.name for entry in parameter.entries for token in entry[:-1])
-                elif parameter.name.text.lower() not in ("m", "n"):
-                    ignored.append(f"param {parameter.name.text}")
+        for parameter in self._all_parameters(statements):
+            if role := self.role(parameter.name):
+                parameter.default = parameter.default or self.model.value(parameter.name.text)
+                tables.append([self._table(parameter, role, members)])
+            elif parameter.name.text.lower() not in ("m", "n"):
+                ignored.append(f"param {parameter.name.text}")
         hints = replace(
             self.hints, rows=self.hints.rows or ("agents" if AGENTS_FIRST in self.text else None)
         )
         problem = problem_from_tables(self.path, tables, ignored, hints)
-        for name in {"m", "n"} & scalars.keys():
+        for name in {"m", "n", "M", "N"} & scalars.keys() if len(members) < 2 else ():
             if (
                 _NUMBER.fullmatch(scalars[name].text)
                 and float(scalars[name].text) not in problem.cost.shape
@@ -92,10 +97,43 @@ class _Reader:
                 raise self.error(
                     scalars[name], f"{name} is {scalars[name].text}, but the tables have {sizes}."
                 )
-        for words in everything:
-            if words[0].text.lower() == "set":
-                self._require_listed([word for word in words[2:] if word.text != ":="], problem)
-        return problem
+        for listed in sets.values():
+            self._require_listed(listed, problem)
+        return self._as_modelled(problem, members)
+
+    def _all_parameters(self, statements: list[list[Token]]) -> list[Parameter]:
+        """Those of the data, and those that only the model's declarations give a value."""
+        found: list[Parameter] = []
+        # One-index parameters come first: their labels tell how many indices a bare list has.
+        known: set[str] = set()
+        for words in sorted(statements, key=lambda s: self.role(s[1]) == "weight"):
+            for parameter in self._parameters(words[1:], known):
+                found.append(parameter)
+                known.update(token.name for entry in parameter.entries for token in entry[:-1])
+        given = {parameter.name.text for parameter in found}
+        return found + [
+            Parameter(words[0])
+            for name, words in self.model.declared["param"].items()
+            if name in self.model.uses and name not in given
+        ]
+
+    def _as_modelled(self, problem: GAP, members: dict[str, list[Token]]) -> GAP:
+        model, fields = self.model, dict(vars(problem))
+        for kind, side in zip(("agent", "task"), names(problem), strict=True):
+            if members.get(kind) and (odd := {m.name for m in members[kind]} ^ set(side)):
+                cause = f'{kind} "{min(odd)}" must be in both the model\'s set and the tables.'
+                raise self.error(members[kind][0], cause)
+        if model.maximize is not None and not self.hints.roles.profit:
+            fields["maximize"] = model.maximize
+        if model.relation == "<=":
+            fields["unassigned_cost"] = 0
+        gains = problem.cost > 0 if fields["maximize"] else problem.cost < 0
+        if model.relation == ">=" and gains.any():
+            cause = "the model gains by giving a task to several agents."
+            raise model.refusal(model.parts["assignment rule"], cause)
+        for warning in model.warnings:
+            logging.getLogger("mipgap").warning("%s", warning)
+        return GAP(**fields) if model.parts else problem
 
     def _require_listed(self, members: list[Token], problem: GAP) -> None:
         """A set that holds all the tasks, and more, shows that the tables have lost one."""
@@ -108,8 +146,7 @@ class _Reader:
     def _statements(self) -> Iterator[list[Token]]:
         """The `param` and `set` statements of the data section."""
         words: list[Token] = []
-        data = re.search(r"^\s*data\s*;", self.text, re.MULTILINE | re.IGNORECASE)
-        for match in _TOKEN.finditer(self.text, data.end() if data else 0):
+        for match in _TOKEN.finditer(self.text, self.start):
             if match[1] == ";":
                 first = words[0].text.lower() if words else "data"
                 if first == "end":
@@ -134,8 +171,8 @@ class _Reader:
         parameter, rest = Parameter(words[0]), words[1:]
         if len(rest) > 1 and rest[0].text.lower() == "default":
             parameter.default, rest = rest[1], rest[2:]
-        if role := self.role(parameter.name):
-            parameter.entries = self._entries(rest, role, known)
+        if self.role(parameter.name):
+            parameter.entries = self._entries(rest, self.dimensions(parameter.name), known)
         return [parameter]
 
     def _side_by_side(self, words: list[Token], known: set[str]) -> list[Parameter]:
@@ -146,16 +183,17 @@ class _Reader:
         split = texts.index(":=")
         names, body = words[split - texts[:split][::-1].index(":") : split], words[split + 1 :]
         parameters = [Parameter(name, words[1] if texts[0] != ":" else None) for name in names]
-        roles = [role for name in names if (role := self.role(name))]
-        if roles:
-            options = set.intersection(*(set(_DIMENSIONS[role]) for role in roles)) or {2}
+        if counts := [set(self.dimensions(name)) for name in names if self.role(name)]:
+            options = set.intersection(*counts) or {2}
             indices = self._indices(sorted(options, reverse=True), body, len(names), known)
             for row in self._records(body, indices + len(names), words[0]):
                 for parameter, value in zip(parameters, row[indices:], strict=True):
                     parameter.entries.append((*row[:indices], value))
         return parameters
 
-    def _entries(self, words: list[Token], role: str, known: set[str]) -> list[tuple[Token, ...]]:
+    def _entries(
+        self, words: list[Token], counts: tuple[int, ...], known: set[str]
+    ) -> list[tuple[Token, ...]]:
         entries: list[tuple[Token, ...]] = []
         turned, template, at = False, None, 0
         texts = [word.text for word in words]
@@ -174,17 +212,17 @@ class _Reader:
             if mark.text == "(":
                 turned = bool(until((")",)))
             elif mark.text == "[":
-                template = until(("]",))
-            elif mark.text == ":":
+                turned, template = False, until(("]",))
+            elif mark.text == ":" or (mark.text == ")" and set(texts[at : at + 1]) - _NO_HEADER):
+                if template and [token.text for token in template] != ["*", "*"]:
+                    raise self.error(mark, "a table can only follow the slice [*,*].")
                 columns, at = until((":=",)), at + 1
                 for name, *row in self._records(until((":", "[", "(")), len(columns) + 1, mark):
                     pairs = zip(columns, row, strict=True)
                     entries += [(c, name, v) if turned else (name, c, v) for c, v in pairs]
             elif mark.text not in (":=", ")", "]"):
                 body = until((":", "[", "(", ":="))
-                stars = template or [Token("*", 0)] * self._indices(
-                    _DIMENSIONS[role], body, 1, known
-                )
+                stars = template or [Token("*", 0)] * self._indices(counts, body, 1, known)
                 for row in self._records(body, sum(t.text == "*" for t in stars) + 1, mark):
                     given = iter(row)
                     entries.append((*(next(given) if t.text == "*" else t for t in stars), row[-1]))
@@ -222,23 +260,30 @@ class _Reader:
             raise self.error(token, f"{token.text} has too many digits. Use a larger unit.")
         return float(token.text)
 
-    def _table(self, parameter: Parameter, role: str) -> Table:
+    def _table(self, parameter: Parameter, role: str, members: dict[str, list[Token]]) -> Table:
         entries, source = parameter.entries, f"{self.path}, param {parameter.name.text}"
-        if not entries:
-            raise self.error(parameter.name, f"the {role} needs at least one entry with indices.")
+        use = self.model.uses.get(parameter.name.name)
         counts = {len(entry) - 1 for entry in entries}
-        if len(counts) != 1 or not counts <= set(_DIMENSIONS[role]):
-            wanted = " or ".join(map(str, _DIMENSIONS[role]))
+        if use and parameter.default and all(members.get(kind) for kind in use.kinds):
+            counts.add(len(use.kinds))
+        if not counts:
+            raise self.error(parameter.name, f"the {role} needs at least one entry with indices.")
+        if len(counts) != 1 or not counts <= set(self.dimensions(parameter.name)):
+            wanted = " or ".join(map(str, self.dimensions(parameter.name)))
             raise self.error(
                 parameter.name, f"expected the {role} with {wanted} indices per value."
             )
         axes, positions = [], []
-        for column in list(zip(*entries, strict=True))[:-1]:
-            first = list({token.name: token for token in reversed(column)}.items())
-            first.sort(key=lambda item: item[1].at)
-            positions.append({name: k for k, (name, _) in enumerate(first)})
-            place = lambda k, first=first: self.place(first[k][1])  # noqa: E731
-            axes.append(Axis(len(first), tuple(positions[-1]), None, place))
+        for index, kind in enumerate(use.kinds if use else [""] * counts.pop()):
+            labels: dict[str, Token] = {}
+            # A default holds for the whole set, also for members that no entry names.
+            covered = members.get(kind, []) if parameter.default else []
+            for token in (*covered, *(entry[index] for entry in entries)):
+                labels.setdefault(token.name, token)
+            positions.append({name: k for k, name in enumerate(labels)})
+            first = list(labels.values())
+            place = lambda k, first=first: self.place(first[k])  # noqa: E731
+            axes.append(Axis(len(labels), tuple(labels), kind or None, place))
         shape = tuple(axis.size for axis in axes)
         require_size(int(np.prod(shape)), source)
         values, tokens = np.full(shape, np.nan), {}
@@ -258,28 +303,3 @@ class _Reader:
             is_profit(parameter.name.text),
             default=None if parameter.default is None else self._number(parameter.default),
         )
-
-
-def text(problem: GAP) -> str:
-    agents, tasks = ([_symbol(name) for name in side] for side in names(problem))
-    cost, weight, left_out = layout.amounts(problem)
-
-    def block(head: str, labels: list[str], rows: list[list[Any]]) -> str:
-        cells = (["." if value is None else plain(value) for value in row] for row in rows)
-        lines = (f"  {name} {' '.join(row)}" for name, row in zip(labels, cells, strict=True))
-        return f"param {head} :=\n" + "\n".join(lines) + ";\n"
-
-    blocks = [
-        f"data;\n{AGENTS_FIRST}\n",
-        f"param m := {problem.n_agents};\nparam n := {problem.n_tasks};\n",
-        block(f"{'profit' if problem.maximize else 'c'} : {' '.join(tasks)}", agents, cost),
-        block(f"a : {' '.join(tasks)}", agents, weight),
-        block("b", agents, problem.capacity[:, None].tolist()),
-        *([block("unassigned_cost", tasks, [[value] for value in left_out])] if left_out else []),
-    ]
-    return "\n".join(blocks) + "\nend;\n"
-
-
-def _symbol(name: Any) -> str:
-    bare = re.fullmatch(r"0|[1-9][0-9]{0,14}", str(name))
-    return str(name) if bare else "'" + name.replace("'", "''") + "'"

@@ -3,9 +3,11 @@
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from mipgap.errors import InputError
-from mipgap.files.tables.grid import Grid
-from mipgap.problems.frames import axes, own_names
+from mipgap.files.tables.grid import Gap, Grid
+from mipgap.problems.frames import axes, gaps, own_names
 
 
 def grid(name: str, frame: Any) -> Grid:
@@ -23,6 +25,9 @@ def grid(name: str, frame: Any) -> Grid:
         frame = frame.reset_index(names=[level or "" for level in frame.index.names])
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     rows = [[_cell(value) for value in row] for row in [list(frame.columns), *cells]]
+    for i, j in np.argwhere(gaps(frame)).tolist():
+        if isinstance(fill := rows[i + 1][j], float):
+            rows[i + 1][j] = Gap(fill)
     kept = [k for k, row in enumerate(rows) if any(cell != "" for cell in row)]
     return Grid(f'frame "{name}"', name, [rows[k] for k in kept], [k + 1 for k in kept])
 

@@ -2,11 +2,12 @@
 
 import io
 import itertools
+import logging
 import re
 import warnings
 import zipfile
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,12 @@ from mipgap.problems.validate import MAX_ENTRIES
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
 _FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+# A program that cannot calculate leaves that to the spreadsheet, which drops the mark on saving.
+_LEFT_TO_CALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false)""")
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _NO_VALUE = Unreadable("the formula has no saved value. Open the workbook, and save it again.")
+_RECALCULATE = "Open the workbook, recalculate it, and save it again."
+_PLACEHOLDER = Unreadable(f"the formula was never calculated, and is saved as 0. {_RECALCULATE}")
 
 
 def grids(path: Path) -> list[Grid]:
@@ -32,10 +37,12 @@ def grids(path: Path) -> list[Grid]:
             sheets = [name for name in archive.namelist() if "worksheets/" in name]
             has_formulas = any(_FORMULA_TAG.search(archive.read(name)) for name in sheets)
             merged = {name: _MERGED.findall(archive.read(name)) for name in sheets}
+            books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+            stale = any(_LEFT_TO_CALCULATE.search(archive.read(name)) for name in books)
         with warnings.catch_warnings(action="ignore"):  # about styles and the like
             values = _worksheets(data, values=True)
             formulas = _worksheets(data, values=False) if has_formulas else [None] * len(values)
-            found = [_grid(path, *pair) for pair in zip(values, formulas, strict=True)]
+            found = [_grid(path, *pair, stale) for pair in zip(values, formulas, strict=True)]
             for grid, sheet in zip(found, values, strict=True):
                 # A read-only sheet does not list its merged cells.
                 _fill_merged(grid, merged.get(sheet._worksheet_path, []))
@@ -56,23 +63,55 @@ def _worksheets(data: bytes, values: bool) -> list[Any]:
     return sheets
 
 
-def _grid(path: Path, sheet: Any, formulas: Any) -> Grid:
+def _grid(path: Path, sheet: Any, formulas: Any, stale: bool) -> Grid:
+    """`stale` says that no spreadsheet has calculated the workbook."""
     grid = Grid(f'{path}, sheet "{sheet.title}"', sheet.title, [], [])
-    written = itertools.repeat(()) if formulas is None else formulas.iter_rows()
-    size = 0
-    for number, (row, sources) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
-        computed = {k for k, cell in enumerate(sources) if cell.data_type == "f"}
+    size, calculated, zeros = 0, False, []
+    for number, (row, computed) in enumerate(
+        zip(sheet.iter_rows(), _computed_columns(formulas), strict=False), 1
+    ):
         cells = [_value(cell, k in computed) for k, cell in enumerate(row)]
+        cells += [
+            _NO_VALUE if k in computed else ""
+            for k in range(len(row), max(computed, default=-1) + 1)
+        ]
+        size += len(cells)
+        if stale:
+            zeros += [(len(grid.rows), k) for k in sorted(computed) if cells[k] == 0]
+            calculated |= any(isinstance(cells[k], float) and cells[k] != 0 for k in computed)
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             grid.rows.append(cells)
             grid.numbers.append(number)
-        if (size := size + len(row)) > 6 * MAX_ENTRIES:
+        if size > 6 * MAX_ENTRIES:
             raise InputError(
                 f"{grid.source}: it is too large. The limit is {MAX_ENTRIES:,} entries."
             )
+    if zeros and calculated:  # the writer gave results, so a 0 is likely to be one too
+        logging.getLogger("mipgap").warning(
+            "%s: the formula is read as 0, but may never have been calculated. %s",
+            grid.place(*zeros[0]),
+            _RECALCULATE,
+        )
+    else:
+        for at, column in zeros:
+            grid.rows[at][column] = _PLACEHOLDER
     return grid
+
+
+def _computed_columns(formulas: Any) -> Iterator[set[int]]:
+    """For each row, where formulas fill it. Of an array formula's cells, only the first has it."""
+    from openpyxl.utils import range_boundaries
+
+    if formulas is None:
+        yield from itertools.repeat(set())
+    spills: list[tuple[int, int, int, int]] = []
+    for number, row in enumerate(formulas.iter_rows(), 1):
+        own = {k: cell.value for k, cell in enumerate(row) if cell.data_type == "f"}
+        spills += [range_boundaries(f.ref) for f in own.values() if getattr(f, "ref", None)]
+        spills = [spill for spill in spills if spill[3] >= number]
+        yield set(own).union(*(range(left - 1, right) for left, _, right, _ in spills))
 
 
 def _fill_merged(grid: Grid, ranges: list[bytes]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mipgap.arrays import Mask
 from mipgap.errors import InputError
 from mipgap.problems import validate
 
@@ -46,7 +47,7 @@ def aligned(value: Any, name: str, wanted: Sequence[tuple[str, Names, int]]) -> 
     labels = axes(value)
     if len(labels) != len(wanted):
         return value
-    array = _array(value)
+    array = _array(dense(value, name))
     targets = [list(names or map(str, range(count))) for _, names, count in wanted]
     sets = [set(axis) for axis in labels]
     if sets != [set(t) for t in targets] and sets[::-1] == [set(t) for t in targets]:
@@ -59,6 +60,29 @@ def aligned(value: Any, name: str, wanted: Sequence[tuple[str, Names, int]]) -> 
             continue
         array = array.take(_positions(found, target, name, kind), axis)
     return array
+
+
+def gaps(value: Any) -> Mask:
+    """Where a sparse frame or series stores nothing."""
+    found = np.zeros((len(value), *(value.shape[1:] or (1,))), bool)
+    for k, dtype in enumerate(value.dtypes if value.ndim == 2 else [value.dtype]):
+        if hasattr(dtype, "fill_value"):
+            column = value.iloc[:, k] if value.ndim == 2 else value
+            found[:, k] = True
+            found[column.array.sp_index.to_int_index().indices, k] = False
+    return found.reshape(value.shape)
+
+
+def dense(value: Any, name: str) -> Any:
+    """A gap is an empty cost. Elsewhere it is the fill value, and an empty one allows nothing."""
+    if name not in ("cost", "allowed") or not (missing := gaps(value)).any():
+        return value
+    array = _array(value)
+    if name == "allowed":
+        array = np.where(missing & value.isna().to_numpy(), False, array)
+    else:  # None, since NaN would turn long whole numbers into floats unchecked
+        array = np.where(missing, np.nan if array.dtype.kind == "f" else np.array(None), array)
+    return type(value)(array, *value.axes)
 
 
 def _array(value: Any) -> Any:

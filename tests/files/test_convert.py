@@ -1,4 +1,3 @@
-import highspy
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,7 +8,7 @@ from mipgap import GAP, InputError
 from mipgap.files.convert import write
 from mipgap.problems.either import with_changes
 from mipgap.problems.generate import generate
-from tests.oracles import brute_force, small_gaps
+from tests.oracles import small_gaps
 
 AWKWARD = [
     "0",
@@ -69,15 +68,3 @@ def test_it_refuses_to_drop_anything(tmp_path, name, change, lost):
     with pytest.raises(InputError, match=lost):
         write(with_changes(GAP([[1], [2]], [1], [1, 1]), **change), tmp_path / name)
     assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize("name", ["p.mps", "p.lp"])
-@given(small_gaps(costs=("signed", "cents"), weights=("zeros", "whole"), tasks=4))
-def test_a_solver_finds_the_optimum_of_the_exported_model(tmp_path, name, problem):
-    write(with_changes(problem, tasks=AWKWARD[: problem.n_tasks]), tmp_path / name)
-    highs = highspy.Highs()
-    highs.silent()
-    assert highs.readModel(str(tmp_path / name)) != highspy.HighsStatus.kError
-    highs.run()
-    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    assert (highs.getObjectiveValue() if solved else None) == pytest.approx(brute_force(problem))

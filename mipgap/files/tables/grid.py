@@ -16,9 +16,19 @@ class Unreadable:
     cause: str
 
 
+@dataclass(frozen=True)
+class Gap:
+    """A number that a sparse frame does not store. As a cost it is empty, and else the fill."""
+
+    fill: float
+
+    def __float__(self) -> float:
+        return self.fill
+
+
 @dataclass
 class Grid:
-    """Rows that are not empty. A cell is stripped text, a number or `Unreadable`; "" if empty."""
+    """Rows that are not empty. A cell is stripped text, a number, `Gap` or `Unreadable`, or ""."""
 
     source: str  # the file and sheet, for messages
     name: str

@@ -115,7 +115,7 @@ class LongTable:
         flat = np.ravel_multi_index(index, shape)
 
         def read() -> Floats:
-            given = numbers.read(self.grid, self.cells(role), lambda k: self.place(role, k))
+            given = numbers.read(self.grid, self.cells(role), lambda k: self.place(role, k), role)
             filled, values = np.flatnonzero(~np.isnan(given))[::-1], np.full(shape, np.nan)
             values.flat[flat[filled]] = given[filled]  # the first row wins, and the rest must agree
             for k in filled[values.flat[flat[filled]] != given[filled]][-1:].tolist():

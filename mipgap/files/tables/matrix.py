@@ -88,7 +88,9 @@ class Matrix:
 
         def read() -> Floats:
             cells = [cell for row in body for cell in row]
-            values = self.numbers.read(grid, cells, lambda k: place(*divmod(k, len(columns))))
+            values = self.numbers.read(
+                grid, cells, lambda k: place(*divmod(k, len(columns))), self.role
+            )
             return values.reshape(len(body), -1)
 
         table = Table(self.role, grid.source, (down, across), read, place, is_profit(grid.name))

@@ -8,7 +8,7 @@ import numpy as np
 
 from mipgap.arrays import Floats
 from mipgap.errors import InputError
-from mipgap.files.tables.grid import Grid, Unreadable
+from mipgap.files.tables.grid import Gap, Grid, Unreadable
 from mipgap.problems.decimals import EXACT_LIMIT, loses_digits, plain
 
 MISSING = {"", "na", "n/a", "nan", "null", "none", "inf", "-inf", "+inf", "infinity"}
@@ -46,7 +46,9 @@ class Numbers:
         self.decimal = decimal
         self.seen_elsewhere: set[str] = set()  # marks that the problem's other tables leave open
 
-    def read(self, grid: Grid, cells: list[Any], place: Callable[[int], str]) -> Floats:
+    def read(
+        self, grid: Grid, cells: list[Any], place: Callable[[int], str], role: str = ""
+    ) -> Floats:
         """An empty cell gives NaN. Each distinct cell is parsed once."""
         distinct = dict.fromkeys(cells)
         texts = [cell for cell in distinct if isinstance(cell, str)]
@@ -56,7 +58,8 @@ class Numbers:
 
         mark = self._mark(grid, texts, error)
         for cell in distinct:
-            distinct[cell] = _number(cell, mark, error)
+            forbidden = role == "cost" and isinstance(cell, Gap)
+            distinct[cell] = np.nan if forbidden else _number(cell, mark, error)
         return np.fromiter(map(distinct.__getitem__, cells), np.float64, len(cells))
 
     def notice(self, cells: Iterable[Any]) -> None:
@@ -100,7 +103,7 @@ def _number(cell: Any, mark: str, error: Callable[[Any, str], InputError]) -> fl
     if isinstance(cell, Unreadable):
         raise error(cell, cell.cause)
     if not isinstance(cell, str):
-        return cell
+        return float(cell)
     if cell.lower() in MISSING:
         return np.nan
     if not _PATTERNS[mark].fullmatch(cell):

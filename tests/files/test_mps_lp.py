@@ -1,0 +1,85 @@
+"""Three solvers read the exported models."""
+
+import re
+import shutil
+import subprocess
+
+import highspy
+import numpy as np
+import pyscipopt
+import pytest
+from hypothesis import given
+
+from mipgap import AP3, GAP
+from mipgap.files import mps_lp
+from mipgap.files.convert import write
+from mipgap.problems.either import with_changes
+from mipgap.solvers.protocol import Matrix
+from tests.oracles import brute_force, small_gaps
+
+
+def highs(path):
+    solver = highspy.Highs()
+    solver.silent()
+    assert solver.readModel(str(path)) != highspy.HighsStatus.kError
+    solver.run()
+    solved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return solver.getObjectiveValue() if solved else None
+
+
+def scip(path):
+    solver = pyscipopt.Model()
+    solver.hideOutput()
+    solver.readProblem(str(path))
+    solver.optimize()
+    return solver.getObjVal() if solver.getStatus() == "optimal" else None
+
+
+def glpk(path):
+    layout, out = "--lp" if path.suffix == ".lp" else "--freemps", path.with_suffix(".out")
+    # GLPK takes the sense of an MPS file only from its command line.
+    text = path.read_text()
+    path.write_text(text.replace("OBJSENSE\n MAX\n", ""))
+    sense = ["--max"] if "OBJSENSE\n MAX\n" in text else []
+    subprocess.run(["glpsol", layout, path, *sense, "-o", out], check=True, capture_output=True)
+    report = out.read_text()
+    return float(re.search(r"objective = (\S+)", report)[1]) if "OPTIMAL" in report else None
+
+
+NO_GLPK = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+pytestmark = [
+    pytest.mark.parametrize("solve", [highs, scip, pytest.param(glpk, marks=NO_GLPK)]),
+    pytest.mark.parametrize("name", ["p.mps", "p.lp"]),
+]
+
+
+@given(problem=small_gaps(costs=("signed", "cents"), weights=("zeros", "whole"), tasks=4))
+def test_the_optimum_of_a_gap(tmp_path, solve, name, problem):
+    write(
+        with_changes(problem, tasks=["*\\", "a\nend", "é", '"'][: problem.n_tasks]), tmp_path / name
+    )
+    assert solve(tmp_path / name) == pytest.approx(brute_force(problem))
+
+
+@pytest.mark.parametrize(("maximize", "optimum"), [(False, 5), (True, 9)])
+def test_the_optimum_of_an_ap3(tmp_path, solve, name, maximize, optimum):
+    write(AP3([[[1, 2], [3, None]], [[0, 6], [5, 4]]], maximize=maximize), tmp_path / name)
+    assert solve(tmp_path / name) == optimum
+
+
+def test_a_long_name_and_the_names_of_rows_and_columns(tmp_path, solve, name):
+    problem = GAP([[1], [2]], [1], [0, 1], agents=["工" * 20_000, "b"], unassigned_cost=9)
+    write(problem, tmp_path / name)
+    words = set(re.split(r"[\s:]+", (tmp_path / name).read_text()))
+    assert {"x(1_0)", "unassigned(0)", "c_e_assign(0)_", "c_u_capacity(0_1)_"} <= words
+    assert solve(tmp_path / name) == 2
+
+
+def test_ranges_and_variables_that_are_not_binary(tmp_path, solve, name):
+    """Minimise y − 2z, with y free, z whole, 0.5 ≤ y + z ≤ 9 and z ≤ 3.5."""
+    matrix = Matrix(
+        *map(np.array, ([1.0, -2], [-np.inf, 0], [np.inf, np.inf], [False, True])),
+        *map(np.array, ([0, 2, 3], [0, 1, 1], [1.0, 1, 1], [0.5, -np.inf], [9, 3.5])),
+    )
+    mps_lp.write(tmp_path / name, mps_lp.NamedMatrix("p", matrix, ["y(0)", "z(0)"], ["r", "s"]))
+    assert solve(tmp_path / name) == pytest.approx(-8.5)
