@@ -10,6 +10,7 @@ import logging
 import math
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -166,18 +167,18 @@ FAMILIES = (Family(3, draw_gap, enumerate_gap), Family(1, draw_ap3, enumerate_ap
 
 def fault(result, known, sign):
     """What is wrong with a result, if anything. The sign is −1 for a maximisation."""
-    status = "infeasible" if known.best is None else "optimal"
-    if result.status != status:
-        return f"the status is {result.status}, not {status}"
-    if known.best is None:
-        return None
+    if known.best is None or result.status not in ("optimal", "feasible"):
+        agree = known.best is None and result.status == "infeasible"
+        return None if agree else f"the status {result.status} is false"
     found = known.value(result.assignment)
     if found is None:
         return "the assignment is infeasible"
-    slack = known.slack(found)
+    slack, proven = known.slack(found), result.status == "optimal"
+    if not proven and (slack == 0 or result.stop != "finished"):
+        return "the proof is missing"  # only costs that floats cannot resolve may go without
     if found - known.best > slack:
-        return f"{float(sign * found)} is called optimal, but {float(sign * known.best)} is better"
-    if not result.objective == result.bound == float(sign * found):
+        return f"it ends at {float(sign * found)}, but {float(sign * known.best)} is better"
+    if result.objective != float(sign * found) or (proven and result.bound != result.objective):
         return f"{float(sign * found)} is reported as {result.objective}, with bound {result.bound}"
     ceiling = float(known.best + slack)
     for _, _, bound in result.history:
@@ -187,7 +188,7 @@ def fault(result, known, sign):
 
 
 def trial(seed):
-    """Solve the seed's case. Returns a line on what went wrong, or None."""
+    """Solve the seed's case. Returns its verdict, and a line on what went wrong."""
     random = np.random.default_rng(seed)
     family = pick(random, FAMILIES, [family.share for family in FAMILIES])
     method, solver = pick(random, SEARCHES, SEARCHES.values())
@@ -200,21 +201,29 @@ def trial(seed):
         wrong = fault(result, known, -1 if problem.maximize else 1)
     except Exception as error:
         wrong = f"raised {error!r}"
-    return wrong and f"Seed {seed}: {problem}, {method} on {solver}: {wrong}"
+    if wrong:
+        return "wrong", f"Seed {seed}: {problem}, {method} on {solver}: {wrong}"
+    return result.status, None
 
 
 def main(count=10_000, first_seed=0):
     """Returns the exit status."""
     logging.getLogger("mipgap").setLevel(logging.ERROR)  # each infeasible case would warn
-    began, wrong = time.perf_counter(), 0
+    began, verdicts = time.perf_counter(), Counter()
     for done, seed in enumerate(range(first_seed, first_seed + count), 1):
-        if line := trial(seed):
-            wrong += 1
+        verdict, line = trial(seed)
+        verdicts[verdict] += 1
+        if line:
             print(line, flush=True)
         if done % REPORT_EVERY == 0 or done == count:
             seconds = time.perf_counter() - began
-            print(f"{wrong} wrong of {done} from seed {first_seed}, in {seconds:.0f} s", flush=True)
-    return int(wrong > 0)
+            print(
+                f"{verdicts['wrong']} wrong of {done} from seed {first_seed}, in {seconds:.0f} s: "
+                f"{verdicts['optimal']} optimal, {verdicts['infeasible']} infeasible, "
+                f"{verdicts['feasible']} left unproven",
+                flush=True,
+            )
+    return int(verdicts["wrong"] > 0)
 
 
 if __name__ == "__main__":
