@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,7 @@ from mipgap import methods
 from mipgap.bound_run import BoundRun
 from mipgap.clock import Clock, off_the_clock
 from mipgap.errors import InputError
-from mipgap.files.partial import PartialFile
-from mipgap.files.pictures import check_picture_path, write_picture
-from mipgap.files.results import check_result_path, write_result
+from mipgap.files.outputs import Outputs
 from mipgap.files.solutions import match_names, read_assignment
 from mipgap.parallel.cluster import connected
 from mipgap.parallel.seeds import with_seeds
@@ -73,42 +71,18 @@ def solve(
     settings = Settings(
         method, solver, time_limit, gap, target, iterations, seed, workers
     ).checked()
-    if output is not None:
-        check_result_path(problem, Path(output))
-    if plot is not None:
-        check_picture_path(Path(plot))
+    outputs = Outputs(problem, output, plot)
     first = None if start is None else _assignment(problem, start)
-    table, with_model, _ = methods.catalogue(problem)
-    if model is not None and method in table and method not in with_model:
-        choices = ", ".join(with_model)
-        raise InputError(f'Method "{method}" cannot honour a model. Choose from {choices}.')
-    search = methods.load(table if model is None else with_model, method, set)
-    warm = start_method(table, search.options.start) if hasattr(search.options, "start") else None
+    search = _load_search(problem, method, set, with_model=model is not None)
     form = form_of(problem)
-    subject: Any = form if model is None else _user_program(form, model)
+    subject = form if model is None else _user_program(form, model)
     run = Run(getattr(subject, "form", form), settings, clock, on_progress)
-    saved = None if output is None else PartialFile(run, Path(output), judges=model is None)
-    run.save = saved.save if saved else run.save
+    outputs.follow(run, rules=getattr(subject, "matrix", None))
     with connected(scheduler, client) as run.client, run.catching_interrupts():
-        if first is not None:
-            give_start(run, first, solver_judges=model is not None)
-        job = partial(start_and_search, table, warm, search, subject)
-        if subject is None:
-            run.exhausted()
-        elif method in methods.ONE_RUN:
-            job(run)
-        else:
-            with_seeds(run, job)
-        if model is not None and run.best is not None:
-            subject.store(run.best)
-        if run.best is None and run.solved:
-            _explain(problem, run)
-        result = run.result()
-        if output is not None and saved is not None:
-            write_result(problem, result, Path(output))
-            saved.remove()
-    if plot is not None:
-        write_picture(result.plot(), Path(plot))
+        with run.catching_lack_of_memory():
+            _search(run, search, subject, first)
+        result = _conclude(run, subject)
+        outputs.write(result)
     return result
 
 
@@ -130,24 +104,22 @@ def bound(
     clock = Clock()
     require_problem(problem)
     settings = Settings(solver=solver, time_limit=time_limit).checked()
-    if plot is not None:
-        check_picture_path(Path(plot))
+    outputs = Outputs(problem, None, plot)
     table = methods.catalogue(problem).bound
     method = next(iter(table)) if method is None else method
     search = methods.load(table, method, set)
     form = form_of(problem, divisible=method == "lp")
     run = BoundRun(form, solver, clock, settings.time_limit, on_progress)
     with run.catching_interrupts():
-        if form.plainly_infeasible:
-            run.infeasible()
-        else:
-            run.raise_bound(
-                0.0, np.zeros(problem.n_tasks if isinstance(problem, GAP) else 2 * problem.n)
-            )
-            search(form, run)
-    result = run.result(method)
-    if plot is not None:
-        write_picture(result.plot(), Path(plot))
+        with run.catching_lack_of_memory():
+            if form.plainly_infeasible:
+                run.infeasible()
+            else:
+                prices = np.zeros(problem.n_tasks if isinstance(problem, GAP) else 2 * problem.n)
+                run.raise_bound(0.0, prices)
+                search(form, run)
+        result = run.result(method)
+        outputs.write(result)
     return result
 
 
@@ -155,6 +127,44 @@ def check(problem: Problem, assignment: Any) -> Report:
     """Check a `Result`, an assignment or a saved one against the problem, in exact arithmetic."""
     require_problem(problem)
     return check_solution(problem, _assignment(problem, assignment))
+
+
+def _load_search(
+    problem: Problem, method: str, options: Mapping[str, Any] | None, *, with_model: bool
+) -> Callable[[Any, Run], None]:
+    """The method, with its warm start before it."""
+    table, for_models, _ = methods.catalogue(problem)
+    if with_model and method in table and method not in for_models:
+        choices = ", ".join(for_models)
+        raise InputError(f'Method "{method}" cannot honour a model. Choose from {choices}.')
+    search = methods.load(for_models if with_model else table, method, options)
+    warm = start_method(table, search.options.start) if hasattr(search.options, "start") else None
+    return partial(start_and_search, table, warm, search)
+
+
+def _search(run: Run, search: Callable[[Any, Run], None], subject: Any, first: Any) -> None:
+    """`subject` is the form, or the user's program, or None if that is plainly infeasible."""
+    if first is not None:
+        give_start(run, first, solver_judges=subject is not run.form)
+    if subject is None:
+        run.exhausted()
+    elif run.settings.method in methods.ONE_RUN:
+        search(subject, run)
+    else:
+        with_seeds(run, partial(search, subject))
+
+
+def _conclude(run: Run, subject: Any) -> Result:
+    if run.best is not None and subject is not run.form:
+        subject.store(run.best)
+    if run.best is None and run.solved:
+        _explain(run.form.problem, run)
+    if run.solved and not run.proven:
+        logging.getLogger("mipgap").warning(
+            "The costs span more digits than the search can resolve, so there is no proof. "
+            "Forbid or pin pairs instead of giving them a huge cost or reward."
+        )
+    return run.result()
 
 
 def _explain(problem: Problem, run: Run) -> None:

@@ -13,7 +13,16 @@ FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 BoundStatus = Literal["converged", "stopped", "infeasible"]
 Column = tuple[int, tuple[int, ...]]  # an agent and its tasks
-Stop = Literal["solved", "finished", "time_limit", "gap", "target", "iterations", "interrupted"]
+Stop = Literal[
+    "solved",
+    "finished",
+    "time_limit",
+    "gap",
+    "target",
+    "iterations",
+    "interrupted",
+    "out_of_memory",
+]
 STOPS = {
     "solved": "proven",
     "finished": "the method finished",
@@ -22,6 +31,7 @@ STOPS = {
     "target": "stopped at the target",
     "iterations": "stopped at the iteration limit",
     "interrupted": "interrupted",
+    "out_of_memory": "out of memory",
 }
 
 

@@ -94,6 +94,12 @@ class Run(Watch):
         return self.bound > self.cutoff or self.bound == math.inf
 
     @property
+    def proven(self) -> bool:
+        """Solved, and finely enough to say so."""
+        best = self.best
+        return self.solved and (best is None or self.scale.resolves(best.value, best.objective))
+
+    @property
     def is_limited(self) -> bool:
         """With a time or iteration limit, a heuristic uses it all instead of its own rule."""
         return self.time_limit < math.inf or self.settings.iterations is not None
@@ -141,7 +147,9 @@ class Run(Watch):
 
     def stop_reason(self) -> Stop | None:
         if self.solved:
-            return "solved"
+            return "solved" if self.proven else "finished"
+        if self.out_of_memory:
+            return "out_of_memory"
         objective, target = self.shown[0], self.settings.target
         if objective is not None:
             if target is not None and self.scale.sign * (objective - target) <= 0:
@@ -157,7 +165,7 @@ class Run(Watch):
         if best is None:
             status = "infeasible" if self.solved else "unknown"
         else:
-            status = "optimal" if self.solved else "feasible"
+            status = "optimal" if self.proven else "feasible"
         return Result(
             status=status,
             stop=self.stop_reason() or "finished",
@@ -179,10 +187,11 @@ class Run(Watch):
 
     def _record(self, event: str = "") -> None:
         objective = None if self.best is None else self.best.objective
-        if self.solved:
+        if self.proven:
             bound = objective
         else:
-            bound = self.scale.to_user(self.bound) if math.isfinite(self.bound) else None
+            least = min(self.bound, self.cutoff)
+            bound = self.scale.bound_to_user(least) if math.isfinite(least) else None
         if objective is None and bound is None:
             self.shown = None, None
         else:

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from typing import Annotated
 
@@ -9,12 +10,14 @@ import typer
 
 from mipgap.cli import bench, bound, check, convert, generate, solve, ttt
 from mipgap.errors import InputError
-from mipgap.solvers.supervise import solver_left_running
+from mipgap.solvers.threads import left_running as solver_left_running
 from mipgap.text import printable
+from mipgap.watch import as_ctrl_c, is_out_of_memory
 
 app = typer.Typer(
     help="Solve generalised and three-index assignment problems to proven optimality.",
-    epilog="Exit status: 0 with a solution, a bound or a passed check, 1 without, 2 for bad input.",
+    epilog="Exit status: 0 with a solution, a bound or a passed check, 1 without, 2 for bad input, "
+    "a failed write or a lack of memory.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -49,20 +52,36 @@ def _options(
     """Holds the options that come before a command."""
 
 
+def _run_command() -> int:
+    """Returns the exit status."""
+    try:
+        app(prog_name="mipgap")
+    except SystemExit as leaving:
+        return leaving.code if isinstance(leaving.code, int) else 0
+    except Exception as error:
+        if is_out_of_memory(error):
+            message = "Out of memory. The problem needs more than this process may use."
+        elif isinstance(error, InputError):
+            message = str(error)
+        else:
+            raise
+    else:
+        return 0
+    print(f"Error: {printable(message)}", file=sys.stderr)  # only now is the memory free again
+    return 2
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(200_000)  # importing Numba makes many objects and little garbage
-    status = 0
+    before = signal.signal(signal.SIGTERM, as_ctrl_c)
     try:
-        app(prog_name="mipgap")
-    except InputError as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
-        status = 2
-    except SystemExit as leaving:
-        status = leaving.code if isinstance(leaving.code, int) else 0
-    if solver_left_running():  # Python would wait for it, and the result is already out
+        status = _run_command()
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    if solver_left_running():  # the result is already out, so nothing is left to tidy
         sys.stdout.flush()
         os._exit(status)
     gc.freeze()  # spares Python a last sweep over them all

@@ -49,7 +49,8 @@ def bench(
     known = (
         read_references(reference, design.instances, read.keywords["index"]) if reference else {}
     )
-    summary = Summary(design, run_trials(design, output, scheduler, quiet), known)
+    records, status = run_trials(design, output, scheduler, quiet)
+    summary = Summary(design, records, known)
     lines = summary.lines()
     csv_layout.write(output / "summary.csv", [list(Line._fields), *map(list, lines)])
     write_picture(profile_figure(*summary.profile()), output / "profile.png")
@@ -60,4 +61,4 @@ def bench(
         rest = figure(line.mean_gap_percent, 3), figure(line.mean_seconds, 3)
         rows.append([*names, f"{line.solved}/{line.runs}", str(line.proven), *values, *rest])
     print_table(rows, names=2)
-    raise Exit(0 if any(line.solved for line in lines) else 1)
+    raise Exit(status or (0 if any(line.solved for line in lines) else 1))

@@ -8,6 +8,7 @@ from typer import Exit, Option
 from mipgap import api
 from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_bound
+from mipgap.cli.status import exit_status
 from mipgap.methods import AP3_BOUNDS, GAP_BOUNDS
 
 
@@ -43,4 +44,4 @@ def bound(
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
         print_bound(result)
-    raise Exit(0 if result.bound is not None else 1)
+    raise Exit(exit_status(result, found=result.bound is not None))

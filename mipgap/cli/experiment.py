@@ -3,12 +3,15 @@
 import logging
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from typer import Exit
 
+from mipgap.cli.status import INTERRUPTED
 from mipgap.experiments.conduct import conduct
 from mipgap.experiments.design import Design
 from mipgap.experiments.ledger import opened
@@ -18,7 +21,10 @@ from mipgap.parallel.cluster import connected
 LINES = 20  # of progress, where there is no terminal to draw a bar on
 
 
-def run_trials(design: Design, folder: Path, scheduler: str | None, quiet: bool) -> list[Record]:
+def run_trials(
+    design: Design, folder: Path, scheduler: str | None, quiet: bool
+) -> tuple[list[Record], int]:
+    """The records so far, and the exit status if they are not all there, or else 0."""
     log, console = logging.getLogger("mipgap"), Console(file=sys.stderr)
     keys = [trial.key for trial in design.trials()]
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
@@ -32,22 +38,36 @@ def run_trials(design: Design, folder: Path, scheduler: str | None, quiet: bool)
         if not console.is_terminal and done * LINES % len(keys) < LINES:
             log.info("%d of %d runs", done, len(keys))
 
+    status = 0
     with connected(scheduler, None) as client, opened(folder, design) as ledger:
         if done := sum(key in ledger.records for key in keys):
             log.info("%s already holds %d of the %d runs.", ledger.path, done, len(keys))
         task = bar.add_task("Runs", total=len(keys), completed=done)
-        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
-            with bar:
+            with _ended_by_signals(), bar:
                 conduct(design, ledger, client, show)
         except KeyboardInterrupt:
+            status = INTERRUPTED
             log.warning(
                 "Interrupted, so the figures cover %d of %d runs. Give the command again to go on.",
                 bar.tasks[0].completed,
                 len(keys),
             )
-        finally:
-            signal.signal(signal.SIGTERM, previous)
     if records := [ledger.records[key] for key in keys if key in ledger.records]:
-        return records
-    raise Exit(1)
+        return records, status
+    raise Exit(status or 1)
+
+
+@contextmanager
+def _ended_by_signals() -> Iterator[None]:
+    """`solve` passes a signal on to a handler of our own, even if its run ends by itself."""
+
+    def interrupt(*_: object) -> None:
+        raise KeyboardInterrupt
+
+    before = {n: signal.signal(n, interrupt) for n in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

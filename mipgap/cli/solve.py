@@ -9,6 +9,7 @@ from typer import Exit, Option
 from mipgap import api
 from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_result
+from mipgap.cli.status import exit_status
 from mipgap.files.results import SUFFIXES
 from mipgap.methods import AP3_METHODS, GAP_METHODS
 
@@ -67,4 +68,4 @@ def solve(
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
         print_result(problem, result)
-    raise Exit(0 if result.assignment is not None else 1)
+    raise Exit(exit_status(result, found=result.assignment is not None))

@@ -41,7 +41,8 @@ def ttt(
 
     settings = Settings("", solver, time_limit, gap, target, iterations, workers=workers)
     design = new_design([file], read, methods or [], count("The number of runs", runs, 1), settings)
-    records, instance = run_trials(design, output, scheduler, quiet), design.instances[0]
+    records, status = run_trials(design, output, scheduler, quiet)
+    instance = design.instances[0]
     samples = {
         v.label: sample_of([r for r in records if r.method == v.label], instance.maximize)
         for v in design.variants
@@ -64,7 +65,7 @@ def ttt(
             "A fit needs at least four runs, of which three quarters reach the target. "
             "An easier target or a longer --time-limit needs a new --output."
         )
-    raise Exit(0 if any(len(sample.times) for sample in samples.values()) else 1)
+    raise Exit(status or (0 if any(len(sample.times) for sample in samples.values()) else 1))
 
 
 def _figures(sample: Any) -> list[Any]:

@@ -80,6 +80,8 @@ def measure(
             if solve(time_limit=REHEARSAL).stop == "interrupted":
                 return {"stop": "interrupted"}
         result = solve(on_progress=on_progress)
+        if result.stop == "out_of_memory":
+            raise MemoryError("out of memory")
         if result.assignment is not None:
             report = api.check(problem, result)
             if not report.feasible or report.objective != result.objective:

@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -11,17 +12,21 @@ from types import ModuleType
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.errors import InfeasibleConstraintException
 
 from mipgap.errors import InputError
 from mipgap.files.disk import read_text
-from mipgap.models.compiled import Compiled, assignment_variables, compile_model
 from mipgap.models.three_index import textbook
 from mipgap.problems.either import Problem
 
+# It borrows `sys.path` and standard output, which two threads would give back in the wrong order.
+_RUNNING_A_FILE = threading.RLock()
+
 
 def user_model(problem: Problem, given: Any) -> Any:
-    model = _extended(problem, Path(given)) if isinstance(given, str | os.PathLike) else given
+    model = given
+    if isinstance(given, str | os.PathLike):
+        with _RUNNING_A_FILE:
+            model = _extended(problem, Path(given))
     if getattr(model, "_problem", None) != problem:
         raise InputError("The model must be one that mipgap.models built for this same problem.")
     for name, stated in model._rules.items():
@@ -42,31 +47,6 @@ def user_model(problem: Problem, given: Any) -> Any:
             "To replace it, call model.objective.deactivate() and add yours."
         )
     return model
-
-
-def compile_user_model(model: Any) -> Compiled | None:
-    """None if the fixed variables alone break a rule."""
-    # The cuts count on a column for each option that a solution takes, even a fixed one.
-    taken = [x for x in assignment_variables(model) if x.fixed and x.value]
-    try:
-        for x in taken:
-            x.unfix()
-        with _pyomo_silenced():
-            compiled = compile_model(model)
-    except InfeasibleConstraintException:
-        return None
-    except (ValueError, TypeError, NotImplementedError, RuntimeError) as error:
-        cause = " ".join(str(error).split())
-        raise InputError(f"The model must be linear, with all its data set. {cause}") from None
-    finally:
-        for x in taken:
-            x.fix()
-    columns = compiled.columns(taken)
-    compiled.matrix.lower[columns] = compiled.matrix.upper[columns] = [x.value for x in taken]
-    for variable in compiled.variables:
-        if not (variable.is_integer() or variable.is_continuous()):
-            raise InputError(f"The variable {variable.name} must be integer or continuous.")
-    return compiled
 
 
 def _extended(problem: Problem, path: Path) -> Any:
@@ -98,10 +78,14 @@ def _extended(problem: Problem, path: Path) -> Any:
 @contextmanager
 def _pyomo_silenced() -> Iterator[None]:
     """Pyomo logs an error before it raises it, and the user should get one message."""
-    log = logging.getLogger("pyomo")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
+    thread = threading.get_ident()
+
+    def is_from_elsewhere(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    log = logging.getLogger("pyomo.core")
+    log.addFilter(is_from_elsewhere)
     try:
         yield
     finally:
-        log.setLevel(level)
+        log.removeFilter(is_from_elsewhere)

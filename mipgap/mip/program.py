@@ -2,15 +2,15 @@
 
 import threading
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from mipgap.arrays import Floats, Ints, Mask
 from mipgap.clock import off_the_clock
+from mipgap.mip.cover import Cut, cover_cut
 from mipgap.problems import check
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.decimals import exact, exact_sum
+from mipgap.problems.decimals import exact
 from mipgap.problems.either import Form
 from mipgap.problems.gap import GAP, by_resource
 from mipgap.problems.weights import whole_resource
@@ -20,13 +20,6 @@ from mipgap.solvers.protocol import Matrix
 # Solvers lose track of single units in rows much beyond this, in either direction.
 LARGEST_CAPACITY = 1 << 20
 _PYOMO = threading.Lock()  # it keeps global state while it builds and compiles
-
-
-class Cut(NamedTuple):
-    """At most `most` of these columns may be 1."""
-
-    columns: Ints
-    most: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,24 +67,18 @@ class Program:
         covers = []
         if isinstance(problem, GAP):
             covers = [self._cover(problem, owner, *at) for at in check.overloads(problem, owner)]
-        return covers or [Cut(self.columns(owner), len(owner) - 1)]
+        only_this = Cut(self.columns(owner), np.ones(len(owner)), len(owner) - 1)
+        return [cut for cut in covers if cut] or [only_this]
 
-    def _cover(self, problem: GAP, owner: Ints, resource: int, agent: int) -> Cut:
+    def fault(self, values: Floats) -> str:
+        """What an answer breaks that no cut removes."""
+        return "a rule"
+
+    def _cover(self, problem: GAP, owner: Ints, resource: int, agent: int) -> Cut | None:
         weights, capacities = by_resource(problem)
-        weight, capacity = weights[resource, agent], exact(capacities[resource, agent])
-        tasks = np.flatnonzero(owner == agent)
-        tasks = tasks[np.argsort(weight[tasks])]
-        while exact_sum(weight[tasks[1:]]) > capacity:
-            tasks = tasks[1:]
-        # Any len(tasks) of a set overload the agent as long as its lightest len(tasks) do.
-        order = np.argsort(weight, kind="stable")
-        others = order[~np.isin(order, tasks) & (self.column_of[agent, order] >= 0)]
-        low, high = 0, len(others)
-        while low < high:
-            middle = (low + high) // 2
-            lightest = np.sort(weight[np.append(tasks, others[middle:])])[: len(tasks)]
-            low, high = (low, middle) if exact_sum(lightest) > capacity else (middle + 1, high)
-        return Cut(self.column_of[agent, np.append(tasks, others[low:])], len(tasks) - 1)
+        pairs = zip(self.column_of[agent].tolist(), weights[resource, agent], strict=True)
+        terms = {column: exact(weight) for column, weight in pairs if column >= 0 and weight}
+        return cover_cut(terms, exact(capacities[resource, agent]), set(self.columns(owner)))
 
 
 def pyomo_program(form: Form) -> Program:

@@ -16,6 +16,7 @@ from mipgap.solvers.supervise import supervised
 
 _log = logging.getLogger("mipgap")
 LARGEST_COST = 2.0**40  # solvers take much more for infinity
+PRECISION = 1e-5  # of the objective; solvers bend a continuous variable by a tenth of that
 BLUR = 2e-9  # solvers may take two values for equal when they differ by this share
 
 
@@ -74,7 +75,9 @@ class MipSearch:
 
         while not run.should_stop():
             seconds = min(run.remaining, max(deadline - run.clock.seconds, 0.0))
-            slack = 0.1 + self._blur(cutoff) if run.scale.whole else -self._shaving
+            slack = 0.1 + self._blur(cutoff)
+            if not run.scale.whole and cutoff < math.inf:
+                slack = -min(self._shaving, self._precision(cutoff) / 10)
             solver_cutoff = (cutoff + slack - self.program.offset) / self._unit
             allowed = replace(limits, seconds=seconds, cutoff=solver_cutoff)
             guess = self.program.values(start) if start else None
@@ -98,11 +101,12 @@ class MipSearch:
             cuts = self.program.cuts(outcome.values)
             if not cuts and not self.solver.tighten():
                 _log.warning(
-                    "The solver's answer breaks a rule by its tolerance. Use smaller big-Ms."
+                    "The solver cannot resolve %s, so there is no proof. Use a smaller big-M.",
+                    self.program.fault(outcome.values),
                 )
                 break
-            for columns, most in cuts:
-                self.solver.add_row(columns, np.ones(len(columns)), -math.inf, most)
+            for columns, signs, most in cuts:
+                self.solver.add_row(columns, signs, -math.inf, most)
             start = best
         return Answer(Ending.STOPPED, best)
 
@@ -135,8 +139,12 @@ class MipSearch:
             return self._blur(value) < 0.9
         if self.program.penalties_only:
             return self.largest_cost <= 100 * abs(value)
+        return self._blur(value) <= self._precision(value)
+
+    def _precision(self, value: float) -> float:
+        """How close to the optimum a solution with other variables' costs must be proven."""
         scale = self.run.scale
-        return self._blur(value) * scale.unit <= 1e-5 * max(abs(scale.to_user(value)), 1)
+        return PRECISION * max(abs(scale.to_user(value)), min(1, 1000 * scale.finest)) / scale.unit
 
     def _unbounded_or_infeasible(self) -> Outcome:
         """Solvers do not always say which. Without the objective, only one is possible."""

@@ -44,18 +44,17 @@ def compile_model(model: Any) -> Compiled:
     return Compiled(matrix, float(form.c_offset[0]), list(form.columns))
 
 
-def assignment_variables(model: Any) -> list[Any]:
-    return [*model.x.values(), *(() if model.x.dim() == 3 else model.unassigned.values())]
+def assignment_variables(model: Any) -> np.ndarray:
+    """Laid out as the form's costs are, with None for a task that cannot be left out."""
+    x = np.fromiter(model.x.values(), object)
+    if model.x.dim() == 3:
+        return x.reshape(len(model.indices), -1).T
+    left_out = map(dict(model.unassigned.items()).get, model.tasks)
+    rows = [np.fromiter(left_out, object)] if len(model.unassigned) else []
+    return np.vstack([x.reshape(-1, len(model.tasks)), *rows])
 
 
 def assignment_columns(model: Any, compiled: Compiled) -> Ints:
     """Each variable's column, laid out as the form's costs are."""
-    if model.x.dim() == 3:
-        return compiled.columns(model.x.values()).reshape(len(model.indices), -1).T
-    n = len(model.tasks)
-    columns = compiled.columns(model.x.values()).reshape(-1, n)
-    if len(model.unassigned) == 0:
-        return columns
-    left_out = np.full(n, -1)
-    left_out[list(model.unassigned)] = compiled.columns(model.unassigned.values())
-    return np.vstack([columns, left_out])
+    table = assignment_variables(model)
+    return compiled.columns(table.flat).reshape(table.shape)

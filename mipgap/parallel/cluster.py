@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
+from weakref import WeakSet
 
 from mipgap.clock import off_the_clock
 from mipgap.errors import InputError
 
 CONNECT_SECONDS = 5
 PATIENCE = 50  # looks at a job, a tenth of a second apart, between looks at the cluster
+# Clients that have had a worker in this run. The others may be waiting for their first.
+_served: WeakSet[Any] = WeakSet()
 
 
 class ClusterLost(Exception):
@@ -43,32 +46,37 @@ def connected(scheduler: str | None, client: Any) -> Iterator[Any]:
             ) from None
     # Dask logs a traceback for each call to a scheduler that is gone, and we give one warning.
     log = logging.getLogger("distributed.client")
-    was_silent, log.disabled = log.disabled, log.disabled or scheduler is not None
+
+    def is_shown(_: logging.LogRecord) -> bool:
+        return scheduler is None
+
+    log.addFilter(is_shown)  # unlike a saved level, it is undone rightly when runs overlap
     try:
         if not isinstance(client, distributed.Client) or client.status != "running":
             raise InputError("client must be a running distributed.Client.")
-        with off_the_clock():
-            _require_workers(client)
+        _served.discard(client)
+        if not has_workers(client):  # an adaptive cluster starts them only once it has jobs
+            logging.getLogger("mipgap").warning(
+                "The cluster has no workers yet. If it is not adaptive, start some with: "
+                "dask worker ADDRESS"
+            )
         yield client
     finally:
         if scheduler is not None:
             with suppress(Exception):
                 client.close(timeout=2)
-        log.disabled = was_silent
+        log.removeFilter(is_shown)
 
 
-def _require_workers(client: Any) -> None:
-    try:
-        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-    except TimeoutError:
-        raise InputError(
-            "The cluster has no workers. Start some with: dask worker ADDRESS"
-        ) from None
+def has_workers(client: Any) -> bool:
+    if found := bool(client.nthreads()):
+        _served.add(client)
+    return found
 
 
 def slots(client: Any, workers: int) -> int:
-    """All the cluster's threads, unless more than one worker was asked for."""
-    threads = max(1, sum(client.nthreads().values()))
+    """All the cluster's threads, unless more than one worker was asked for, or it has none yet."""
+    threads = sum(client.nthreads().values()) or workers
     return threads if workers == 1 else min(workers, threads)
 
 
@@ -82,8 +90,10 @@ def call(client: Any, keep_waiting: Callable[[], bool], function: Any, *argument
             if not keep_waiting():
                 return None
             looks += 1
-            if client.status != "running" or (looks % PATIENCE == 0 and not client.nthreads()):
+            deserted = looks % PATIENCE == 0 and not has_workers(client) and client in _served
+            if client.status != "running" or deserted:
                 raise OSError("it has no workers left")
+        _served.add(client)
         return fetched.result()
     except InputError:
         raise

@@ -59,7 +59,9 @@ def _on_cluster(client: Any, job: Job, first: bool, member: Member) -> None:
     try:
         if not _gets_a_thread(client, first, member):
             if first and not member.should_stop():
-                logging.getLogger("mipgap").warning("The cluster is busy, so one run is done here.")
+                logging.getLogger("mipgap").warning(
+                    "The cluster is busy or has no workers, so one run is done here."
+                )
                 job(member)
             return
         with off_the_clock():
@@ -79,11 +81,15 @@ def _on_cluster(client: Any, job: Job, first: bool, member: Member) -> None:
 
 
 def _gets_a_thread(client: Any, first: bool, member: Member) -> bool:
-    """Waiting is on the clock. The first run gives up early, so that there is always an answer."""
+    """Waiting is on the clock. The first run gives up early, so that there is always an answer.
+
+    So do the others, if the cluster has no workers by then.
+    """
     until = member.clock.seconds + min(cluster.CONNECT_SECONDS, member.remaining / 2)
 
     def keep_waiting() -> bool:
-        return not member.should_stop() and not (first and member.clock.seconds > until)
+        late = member.clock.seconds > until and (first or not cluster.has_workers(client))
+        return not member.should_stop() and not late
 
     return bool(cluster.call(client, keep_waiting, bool, True))
 

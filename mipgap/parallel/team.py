@@ -42,6 +42,7 @@ class Member(Run):
         super().__init__(leader.form, settings, leader.clock)
         self.best, self.bound, self.starts = leader.best, leader.bound, list(leader.starts)
         self.board, self.independent = board, independent
+        self.remote: list[Member] = []  # those that this one may have to relieve
 
     def record(self, objective: float | None, bound: float | None, event: str = "") -> None:
         self.shown = objective, bound
@@ -55,6 +56,25 @@ class Member(Run):
         if not self.independent:
             self.board.read(self)
         return self.board.stopped or super().should_stop()
+
+    @property
+    def iterations_left(self) -> int:
+        if super().iterations_left == 0:
+            self.relieve()
+        return super().iterations_left
+
+    def relieve(self) -> None:
+        """Take over from those that have not begun: a cluster may never give them a worker."""
+        for other in self.remote:
+            if other.iterations == 0:
+                share, other.settings = (
+                    other.settings.iterations,
+                    replace(other.settings, iterations=0),
+                )
+                if share and self.settings.iterations is not None:
+                    self.settings = replace(
+                        self.settings, iterations=self.settings.iterations + share
+                    )
 
 
 def seeded(settings: Settings, member: int) -> Settings:
@@ -72,19 +92,22 @@ def as_team(run: Run, jobs: Sequence[Callable[[Member], None]], *, independent: 
             share = (run.iterations_left + len(jobs) - 1 - k) // len(jobs)
             settings = replace(settings, iterations=share)
         members.append(Member(run, board, settings, independent))
+    if run.client is not None and not independent:
+        members[0].remote = members[1:]
 
     def work(job: Callable[[Member], None], member: Member) -> None:
         run.clock.follow()
         try:
             job(member)
+            member.relieve()
             board.news.put(member)
         except BaseException as error:
             board.news.put(error)
 
-    for pair in zip(jobs, members, strict=True):
-        threading.Thread(target=work, args=pair, daemon=True).start()
     ended, failure = 0, None
     try:
+        for pair in zip(jobs, members, strict=True):
+            threading.Thread(target=work, args=pair, daemon=True).start()
         while ended < len(jobs):
             try:
                 item = board.news.get(timeout=0.05)
@@ -96,9 +119,9 @@ def as_team(run: Run, jobs: Sequence[Callable[[Member], None]], *, independent: 
             board.stopped = failure is not None or run.should_stop()
     finally:
         board.stopped = True
-    if failure is not None:
-        raise failure
     for member in members:
         run.iterations += member.iterations
         for key, amount in member.stats.items():
             run.count(key, amount)
+    if failure is not None:
+        raise failure

@@ -81,7 +81,7 @@ class GAP:
         if len(labels) == 2:
             known = frames.axes(capacity)
             if len(known) == 1 and set(labels[0]) != set(known[0]) == set(labels[1]):
-                cost, labels = cost.T, labels[::-1]
+                cost, labels = frames.dense(cost, "cost").T, labels[::-1]
             agents = frames.own_names(labels[0]) if agents is None else agents
             tasks = frames.own_names(labels[1]) if tasks is None else tasks
         else:

@@ -11,6 +11,7 @@ from mipgap.arrays import Floats, Ints, Mask
 from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact_sum
 
 TOLERANCE = 1e-9  # relative; for costs that no unit makes whole
+COARSEST = 1e-6  # of the objective: a proof that may miss by more is none
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,15 @@ class Scale:
     unit: Fraction
     offset: Fraction
     whole: bool  # every solution's value is a whole number
+    finest: float = 1.0  # the least size of a cost other than 0, in the user's units
 
     def to_user(self, value: float) -> float:
         return float(self.sign * (self.offset + self.unit * Fraction(value)))
+
+    def bound_to_user(self, bound: float) -> float:
+        """Less its tolerance, if that shows beside a large offset."""
+        shown = self.to_user(bound)
+        return shown if self.resolves(bound, shown) else self.to_user(self.below(bound))
 
     def below(self, value: float) -> float:
         """The largest value that counts as better than `value`."""
@@ -32,6 +39,17 @@ class Scale:
         if self.whole and abs(value) < EXACT_LIMIT / 2:
             return value - 1
         return math.nextafter(value - TOLERANCE * abs(value), -math.inf)
+
+    def resolves(self, value: float, objective: float) -> bool:
+        """Whether a proof of this value is fine enough to call its objective optimal.
+
+        It is not if a huge reward that no solution can have drowns the costs that decide.
+        """
+        step = value - self.below(value)
+        doubt = step * self.unit
+        return (self.whole and step == 1) or doubt <= max(
+            COARSEST * abs(objective), self.finest / 10
+        )
 
     def above(self, value: float) -> float:
         """The bound that follows when no solution has `value` or less."""
@@ -91,7 +109,8 @@ def reduce_costs(cost: Floats, usable: Mask, maximize: bool) -> tuple[Floats, Sc
         divisor = common_divisor(left) if left.size and left.max() < EXACT_LIMIT else 1
     reduced /= divisor
     offset = unit * exact_sum(cheapest)
-    return reduced, Scale(sign, unit * Fraction(divisor), offset, places is not None)
+    finest = float(np.abs(cost).min(where=usable & (cost != 0), initial=np.inf))
+    return reduced, Scale(sign, unit * Fraction(divisor), offset, places is not None, finest)
 
 
 def common_divisor(whole: Floats) -> int:

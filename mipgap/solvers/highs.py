@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from mipgap.arrays import Floats, Ints
+from mipgap.solvers import threads
 from mipgap.solvers.protocol import Columns, Ending, Limits, Listener, LpSolution, Matrix, Outcome
 
 Status = highspy.HighsModelStatus
@@ -32,6 +33,13 @@ def _ok(status: Any) -> None:
         raise RuntimeError("HiGHS refused a call")
 
 
+def _optimise(highs: Any) -> None:
+    """Never on the caller's thread: HiGHS fixes its number of `threads` at a thread's first run."""
+    highs.run()
+    if highs.getModelStatus() == Status.kMemoryLimit:
+        raise MemoryError
+
+
 def configure(highs: Any, **options: object) -> None:
     for name, value in options.items():
         _ok(highs.setOptionValue(name, value))
@@ -39,7 +47,7 @@ def configure(highs: Any, **options: object) -> None:
 
 def loaded(matrix: Matrix) -> Any:
     highs = highspy.Highs()
-    configure(highs, output_flag=False, large_matrix_value=math.inf, small_matrix_value=1e-12)
+    configure(highs, output_flag=False, small_matrix_value=1e-12)
     sizes = len(matrix.cost), len(matrix.row_lower), len(matrix.column)
     _ok(
         highs.passModel(
@@ -134,10 +142,10 @@ class Mip:
         highs.cbMipImprovingSolution.subscribe(improved)
         highs.cbMipInterrupt.subscribe(poll)
         try:
-            highs.run()
+            _optimise(highs)
             if highs.getModelStatus() in (Status.kUnboundedOrInfeasible, Status.kSolveError):
                 configure(highs, presolve="off")
-                highs.run()
+                _optimise(highs)
         finally:
             highs.clearCallbacks()
 
@@ -158,9 +166,7 @@ class Mip:
 class Lp:
     def __init__(self, matrix: Matrix) -> None:
         self._highs = loaded(matrix)
-        # `threads` stays unset: the simplex method is serial, and HiGHS fails if the number differs
-        # from that of an earlier run on this thread. Each MIP gets a thread of its own.
-        configure(self._highs, presolve="off", solver="simplex")
+        configure(self._highs, threads=1, presolve="off", solver="simplex")
         configure(self._highs, dual_feasibility_tolerance=1e-9, primal_feasibility_tolerance=1e-9)
 
     def add_columns(self, columns: Columns) -> None:
@@ -177,11 +183,11 @@ class Lp:
 
     def iterate(self, pivots: int, primal: bool) -> Ending | None:
         configure(self._highs, simplex_iteration_limit=pivots, simplex_strategy=4 if primal else 1)
-        self._highs.run()
+        threads.run_apart(lambda: _optimise(self._highs))
         if self._highs.getModelStatus() not in (Status.kOptimal, Status.kIterationLimit):
             _ok(self._highs.clearSolver())  # numerical trouble: try once from a fresh basis
             configure(self._highs, simplex_strategy=1)
-            self._highs.run()
+            threads.run_apart(lambda: _optimise(self._highs))
         status = self._highs.getModelStatus()
         return None if status == Status.kIterationLimit else _ENDINGS.get(status, Ending.STOPPED)
 

@@ -5,16 +5,15 @@ thread, and the solver waits for its answer, so a run stays repeatable.
 """
 
 import queue
-import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
 from mipgap.arrays import Floats
+from mipgap.solvers import threads
 from mipgap.solvers.protocol import Ending, Limits, Listener, MipSolver, Outcome
 
 GRACE = 0.4  # seconds that a solver gets to wind up before it is left behind
-THREAD_NAME = "mipgap-solver"
 
 
 def supervised(
@@ -39,7 +38,7 @@ def supervised(
         except Exception as error:
             news.put(error)
 
-    threading.Thread(target=work, name=THREAD_NAME).start()
+    threads.start(work)
     deadline = None
     try:
         while deadline is None or time.perf_counter() < deadline:
@@ -63,7 +62,3 @@ def supervised(
             abandoned = True
             answers.put(True)
             solver.interrupt()
-
-
-def solver_left_running() -> bool:
-    return any(thread.name == THREAD_NAME for thread in threading.enumerate())

@@ -53,3 +53,8 @@ def test_an_allowed_pair_needs_a_weight():
     weight = pd.DataFrame([[np.nan] * 3, [1] * 3], AGENTS, TASKS).astype(pd.SparseDtype(float))
     with pytest.raises(InputError, match='weight of task "p" on agent "A" is empty'):
         GAP(COSTS[0], weight, CAPACITY)
+
+
+def test_a_stored_zero_survives_in_a_frame_that_lies_the_other_way_round():
+    cost = pd.DataFrame.sparse.from_spmatrix(STORED.T, TASKS, AGENTS)
+    assert GAP(cost, WEIGHT, CAPACITY) == EXPECTED

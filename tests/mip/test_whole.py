@@ -53,7 +53,7 @@ def test_a_cover_cut_removes_the_overload_and_no_solution(problem):
     program = core_program(form, form.usable)
     values = np.zeros(len(program.matrix.cost))
     values[program.columns(owner)] = 1
-    for columns, most in program.cuts(values):
+    for columns, _, most in program.cuts(values):
         assert values[columns].sum() > most
         for assignment, _ in feasible_solutions(problem):
             choice = np.array([problem.n_agents if i is None else i for i in assignment])

@@ -103,6 +103,23 @@ def test_a_busy_cluster_and_a_killed_caller(tmp_path, caplog):
         assert client.submit(abs, -1).result(timeout=60) == 1
 
 
+def test_an_adaptive_cluster_starts_its_workers_for_us(monkeypatch, caplog):
+    problem = generate("d", (20, 200), 1)
+    with running(0) as (local, client):
+        with monkeypatch.context() as patch:  # so far it is not adaptive, and no worker comes
+            patch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+            for method in ("auto", "tabu"):
+                result = mipgap.solve(problem, method, client=client, iterations=500, workers=2)
+                assert (result.status, result.stop) == ("feasible", "iterations")
+        caplog.clear()
+        monkeypatch.setattr(cluster, "CONNECT_SECONDS", 120)
+        monkeypatch.setattr(cluster, "PATIENCE", 1)
+        local.adapt(minimum=0, maximum=1, interval="100ms", wait_count=1000)
+        result = mipgap.solve(problem, "tabu", scheduler=local.scheduler_address, iterations=500)
+        assert (result.status, len(client.nthreads())) == ("feasible", 1)
+    assert "done here" not in caplog.text
+
+
 def test_a_result_that_never_arrives_does_not_hold_the_caller():
     never = threading.Event()
     job = SimpleNamespace(done=lambda: True, result=never.wait, release=never.set)
