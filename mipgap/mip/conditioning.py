@@ -13,7 +13,7 @@ from statistics import median_high
 import numpy as np
 
 from mipgap.errors import InputError
-from mipgap.problems.linear import Bound, Box, Exact, Inequality, common_unit, narrow
+from mipgap.problems.linear import Bound, Box, Exact, Inequality, common_unit, magnitude, narrow
 from mipgap.solvers.protocol import Matrix
 
 LARGEST = 1 << 20  # solvers lose track of single units in rows much beyond this
@@ -37,7 +37,7 @@ def conditioned(
     rules: list[Inequality], box: Box, cost: dict[int, Exact], names: dict[int, str]
 ) -> Conditioned | None:
     """None if the rules cannot hold. `names` has the columns that stand in no other rows."""
-    box, sizes = box.copy(), [abs(value) for value in cost.values()]
+    box, sizes = box.copy(), [magnitude(value) for value in cost.values()]
     if any(low > high for low, high in zip(box.lower, box.upper, strict=True)):
         return None
     if max(sizes, default=0) > WIDEST_SPAN * min(sizes, default=0) or not all(
@@ -65,8 +65,8 @@ def conditioned(
 
 
 def _is_ordinary(rule: Inequality, box: Box) -> bool:
-    sizes = set(map(abs, rule.terms.values())) or {1}
-    if max(max(sizes), abs(rule.limit)) > ORDINARY_SPAN * min(sizes):
+    sizes = set(map(magnitude, rule.terms.values())) or {1}
+    if max(max(sizes), magnitude(rule.limit)) > ORDINARY_SPAN * min(sizes):
         return False
     natural = NATURAL_SIZES[0] <= min(sizes) and max(sizes) <= LARGEST
     return natural or all(box.integer[k] for k in rule.terms)
@@ -86,11 +86,11 @@ def _drop_idle_values(
                 if k in asked and sign * coefficient < 0:
                     at = box.least_at(k, sign)
                     others = -least - (0 if isinstance(at, float) else coefficient * at)
-                    need = Fraction(others - rule.limit, abs(coefficient))
+                    need = Fraction(others - rule.limit, magnitude(coefficient))
                     asked[k] = max(asked[k], math.inf if unbounded not in ([], [k]) else need)
-        for k, need in asked.items():
-            if not isinstance(need, float):
-                box.cap(k, sign * (math.ceil(need) if box.integer[k] else need), sign)
+        for k, most in asked.items():
+            if not isinstance(most, float):
+                box.cap(k, sign * (math.ceil(most) if box.integer[k] else most), sign)
 
 
 def _tightened(rule: Inequality, box: Box) -> Inequality | None:
@@ -121,23 +121,23 @@ def _natural_units(rules: list[Inequality], box: Box, names: dict[int, str]) -> 
         steps = defaultdict(list)
         for rule in mixed:
             known = [
-                abs(c) * unit.get(k, 1)
+                magnitude(c) * unit.get(k, 1)
                 for k, c in rule.terms.items()
                 if box.integer[k] or k in unit
             ]
-            if size := median_high(known or [abs(rule.limit)]):
+            if size := median_high(known or [magnitude(rule.limit)]):
                 for k in continuous.intersection(rule.terms) - unit.keys():
-                    steps[k].append(Fraction(size, abs(rule.terms[k])))
+                    steps[k].append(Fraction(size, magnitude(rule.terms[k])))
         if not steps:
             break
         unit |= {k: min(found) for k, found in steps.items()}
     factor: dict[int, Exact] = {}
     for k in continuous:
         farthest, nearest = max(box.upper[k], -box.lower[k]), max(box.lower[k], -box.upper[k], 0)
-        size = min(unit.get(k, 1 if farthest > LARGEST_VALUE else farthest), farthest)
-        size = max(size, Fraction(nearest) / LARGEST)
-        if size and not NATURAL_SIZES[0] <= size <= NATURAL_SIZES[1]:
-            factor[k] = _power_of_two(Fraction(size))
+        step = min(unit.get(k, 1 if farthest > LARGEST_VALUE else farthest), farthest)
+        step = max(step, Fraction(nearest) / LARGEST)
+        if step and not NATURAL_SIZES[0] <= step <= NATURAL_SIZES[1]:
+            factor[k] = _power_of_two(Fraction(step))
     return factor
 
 
@@ -160,34 +160,34 @@ def _resolvable(row: Inequality, box: Box) -> Inequality:
     """Integer rows get small whole numbers, if need be by rounding so that they admit more."""
     if all(box.integer[k] for k in row.terms):
         unit = common_unit(set(row.terms.values()))
-        size = max(max(map(abs, row.terms.values())), abs(row.limit))
+        size = max(max(map(magnitude, row.terms.values())), magnitude(row.limit))
         if size > LARGEST * unit:
             if not all(map(box.is_binary, row.terms)):
                 return _scaled(row, box)
             unit *= size // (LARGEST * unit) + 1
         whole = {c: c // unit for c in set(row.terms.values())}
-        terms = {k: whole[c] for k, c in row.terms.items() if whole[c]}
+        terms: dict[int, Exact] = {k: whole[c] for k, c in row.terms.items() if whole[c]}
         return Inequality(row.name, terms, row.limit // unit)
     return _scaled(row, box)
 
 
 def _scaled(row: Inequality, box: Box) -> Inequality:
     """A term that a solver would lose beside the largest counts at its least."""
-    largest = max(map(abs, row.terms.values()))
+    largest = max(map(magnitude, row.terms.values()))
     unseen = {
         k: c
         for k, c in row.terms.items()
-        if max(box.upper[k], -box.lower[k]) < largest / Fraction(abs(c) * LARGEST)
+        if max(box.upper[k], -box.lower[k]) < largest / Fraction(magnitude(c) * LARGEST)
     }
     terms = {k: c for k, c in row.terms.items() if k not in unseen}
-    smallest = min(map(abs, terms.values()), default=largest)
+    smallest = min(map(magnitude, terms.values()), default=largest)
     limit = row.limit - box.least(unseen)[0]
     if smallest * WIDEST_SPAN < largest:
         raise _too_wide(row)
     scale: Exact = 1
     if smallest < SMALLEST or largest > LARGEST:
         scale = _power_of_two(min(Fraction(1, smallest), Fraction(LARGEST, largest)))
-    if abs(limit * scale) > LARGEST_VALUE:
+    if magnitude(limit * scale) > LARGEST_VALUE:
         raise _too_wide(row)
     return Inequality(row.name, {k: c * scale for k, c in terms.items()}, limit * scale)
 

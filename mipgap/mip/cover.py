@@ -1,12 +1,13 @@
 """Cuts that remove an answer which breaks a row by less than the solver's tolerance."""
 
 from bisect import bisect_left
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from mipgap.arrays import Floats, Ints
-from mipgap.problems.linear import Exact
+from mipgap.problems.linear import Exact, magnitude
 
 
 class Cut(NamedTuple):
@@ -17,10 +18,10 @@ class Cut(NamedTuple):
     most: int
 
 
-def cover_cut(terms: dict[int, Exact], limit: Exact, ones: set[int]) -> Cut | None:
+def cover_cut(terms: Mapping[int, Exact], limit: Exact, ones: set[int]) -> Cut | None:
     """An extended cover cut for Σ coefficient × binary column ≤ limit, if `ones` break that."""
     # A column with a negative coefficient weighs when it is 0.
-    weight = {column: abs(coefficient) for column, coefficient in terms.items()}
+    weight = {column: magnitude(coefficient) for column, coefficient in terms.items()}
     limit -= sum(coefficient for coefficient in terms.values() if coefficient < 0)
     order = sorted(terms, key=weight.__getitem__)
     cover = [column for column in order if (column in ones) == (terms[column] > 0)]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from fractions import Fraction
 
-from mipgap.problems.linear import Box, Exact, Inequality, narrow
+from mipgap.problems.linear import Box, Exact, Inequality, magnitude, narrow
 
 TOLERANCE = Fraction(1, 10**6)  # of the continuous terms of a rule that has several
 
@@ -52,5 +52,5 @@ class RuleCheck:
 
     def _nearly_holds(self, row: Inequality, values: Values) -> bool:
         terms = [coefficient * values[column] for column, coefficient in row.terms.items()]
-        finest = min(abs(c * self.step.get(column, 1)) for column, c in row.terms.items())
-        return sum(terms) - row.limit <= TOLERANCE * max(sum(map(abs, terms)), finest)
+        finest = min(magnitude(c * self.step.get(column, 1)) for column, c in row.terms.items())
+        return sum(terms) - row.limit <= TOLERANCE * max(sum(map(magnitude, terms)), finest)

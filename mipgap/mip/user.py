@@ -18,7 +18,7 @@ from mipgap.models.compiled import assignment_variables
 from mipgap.models.stated import Stated, stated_by
 from mipgap.problems.decimals import exact
 from mipgap.problems.either import Form
-from mipgap.problems.linear import Exact
+from mipgap.problems.linear import Exact, magnitude
 from mipgap.problems.scale import reduce_costs
 from mipgap.problems.validate import MAX_NUMBER
 from mipgap.run import Solution
@@ -186,14 +186,14 @@ def _under_objective(
 ) -> Form:
     """Each other variable joins as an item that costs 0 or its cost, so that all share one unit."""
     (m, n), cost = column_of.shape, stated.cost
-    if max(map(abs, [stated.constant, *cost.values()])) > MAX_NUMBER:
+    if max(map(magnitude, [stated.constant, *cost.values()])) > MAX_NUMBER:
         raise InputError(f"The objective has a number beyond the limit of {MAX_NUMBER:g}.")
     table = np.full((max(m, 2), n + len(costed)), np.inf)
     offset: Exact = stated.constant + sum(cost.get(k, 0) * by for k, by in scaling.shift.items())
     for item, columns in enumerate(column_of.T):
         # Before a float rounds them, in case a large term is common to all the item's options.
         costs = [cost.get(k, 0) for k in columns[columns >= 0].tolist()]
-        least = min(costs) if abs(min(costs)) > 2**40 else 0
+        least = min(costs) if magnitude(min(costs)) > 2**40 else 0
         table[:m, item][columns >= 0], offset = [c - least for c in costs], offset + least
     table[0, n:] = 0
     table[1, n:] = [abs(cost[k] * scaling.factor.get(k, 1)) for k in costed.tolist()]

@@ -16,7 +16,7 @@ import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 
 from mipgap.problems.decimals import exact
-from mipgap.problems.linear import Exact
+from mipgap.problems.linear import Exact, magnitude
 
 CONSTANT = -1  # stands for a column in `Sum.terms`
 TYPED_DIGITS = 15  # a fraction with more digits was computed, as 1 / 3 is, and so was rounded
@@ -48,7 +48,7 @@ class Sum:
     def add(self, column: int, number: Number) -> None:
         self.terms[column] += number.value
         if number.rounded:
-            self.rounded[column] += abs(number.value)
+            self.rounded[column] += magnitude(number.value)
 
     def as_number(self) -> Number | None:
         """None if it has a variable."""

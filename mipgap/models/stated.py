@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from mipgap.errors import InputError
 from mipgap.models.expressions import CONSTANT, Reader, Sum, Unreadable, number
-from mipgap.problems.linear import Box, Exact, Inequality
+from mipgap.problems.linear import Box, Exact, Inequality, magnitude
 
 ROUNDING = Fraction(1, 10**14)  # how far a computed number may be off, after some float operations
 MOST_ALLOWANCE = Fraction(1, 10**9)  # of a rule's least coefficient, whatever its big-M is off by
@@ -103,7 +103,7 @@ def _inequality(name: str, body: Sum, limit: Sum, sign: int, box: Box) -> Inequa
     terms = {column: sign * value for column, value in body.terms.items() if value}
     room = sign * limit.terms[CONSTANT] - terms.pop(CONSTANT, 0)
     if body.rounded or limit.rounded:
-        most = MOST_ALLOWANCE * min(map(abs, terms.values())) if terms else math.inf
+        most = MOST_ALLOWANCE * min(map(magnitude, terms.values())) if terms else math.inf
         for column, size in [*body.rounded.items(), *limit.rounded.items()]:
             allowance = Fraction(min(ROUNDING * size, most))
             if column == CONSTANT:
@@ -129,7 +129,7 @@ def _box(variables: list[Any], own: int) -> Box:
             for bound, sign in zip(bounds, (-1, 1), strict=True):
                 if bound is not None:
                     value, rounded = number(bound)
-                    box.cap(column, value + sign * rounded * ROUNDING * abs(value), sign)
+                    box.cap(column, value + sign * rounded * ROUNDING * magnitude(value), sign)
     return box
 
 

@@ -1,13 +1,15 @@
 """Linear rules in exact arithmetic, and the bounds that they imply."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 Exact = int | Fraction
 Bound = Exact | float  # a float only for ± infinity
+
+magnitude: Callable[[Exact], Exact] = abs  # type: ignore[assignment]  # mypy loses abs's union
 
 NARROWING_PASSES = 4  # a chain of definitions is seldom longer, and a cycle would never settle
 
@@ -71,7 +73,7 @@ def narrow(box: Box, rows: list[Inequality]) -> Inequality | None:
                 return row
             for column in () if len(unbounded) > 1 else unbounded or row.terms:
                 coefficient = row.terms[column]
-                if box.is_binary(column) and abs(coefficient) <= room:
+                if box.is_binary(column) and magnitude(coefficient) <= room:
                     continue
                 start = box.least_at(column, coefficient)
                 edge = Fraction(room, coefficient) + (0 if isinstance(start, float) else start)
