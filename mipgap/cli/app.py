@@ -4,11 +4,13 @@ import gc
 import os
 import signal
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from typing import Annotated
 
 import typer
 
 from mipgap.cli import bench, bound, check, convert, generate, solve, ttt
+from mipgap.cli.streams import Forgiving
 from mipgap.errors import InputError
 from mipgap.solvers.threads import left_running as solver_left_running
 from mipgap.text import printable
@@ -72,13 +74,16 @@ def _run_command() -> int:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(200_000)  # importing Numba makes many objects and little garbage
     before = signal.signal(signal.SIGTERM, as_ctrl_c)
+    out, err = Forgiving(sys.stdout), Forgiving(sys.stderr)
     try:
-        status = _run_command()
+        with redirect_stdout(out), redirect_stderr(err):
+            status = _run_command()
+            out.flush()
+            if out.failure and not isinstance(out.failure, BrokenPipeError):
+                print(f"Error: cannot print the result: {out.failure.strerror}.", file=sys.stderr)
+                status = 2
     finally:
         signal.signal(signal.SIGTERM, before)
     if solver_left_running():  # the result is already out, so nothing is left to tidy

@@ -12,6 +12,7 @@ from functools import lru_cache
 from numbers import Integral
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 
@@ -21,6 +22,13 @@ from mipgap.problems.linear import Exact, magnitude
 CONSTANT = -1  # stands for a column in `Sum.terms`
 TYPED_DIGITS = 15  # a fraction with more digits was computed, as 1 / 3 is, and so was rounded
 HIGHEST_POWER = 64  # of a constant, that is still worked out exactly
+SINGLE_DIGITS = 6  # all decimals this short survive as 32-bit floats
+SHORT_MANTISSA = 1 << 12  # a fraction of a power of two with a numerator below this is meant so
+_EXACT_FUNCTIONS: dict[str, Callable[[Exact], Exact]] = {
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "abs": magnitude,
+}
 
 
 class Unreadable(Exception):
@@ -65,14 +73,20 @@ def number(given: Any) -> Number:
     if isinstance(given, Fraction):
         return Number(given)
     if given is None:
-        raise Unreadable("has a parameter with no value. The model must have all its data set")
+        raise Unreadable("has a parameter or a function with no value. Set all the model's data")
     # By way of text, NumPy's 32-bit 0.1 stays 0.1.
     value = float(given) if isinstance(given, float) or not given else float(str(given))
     if not math.isfinite(value):
         raise Unreadable("has a coefficient that is NaN or infinite")
     if value.is_integer():
         return Number(int(exact(value)))
-    return Number(exact(value), float(f"{value:.{TYPED_DIGITS}g}") != value)
+    if float(f"{value:.{TYPED_DIGITS}g}") == value:
+        return Number(exact(value))
+    short = float(f"{value:.{SINGLE_DIGITS}g}")
+    widened = float(np.float32(short)) == value  # as Pyomo does to a 32-bit coefficient
+    if widened and abs(value.as_integer_ratio()[0]) >= SHORT_MANTISSA:
+        return Number(exact(short))
+    return Number(exact(value), rounded=True)
 
 
 class Reader:
@@ -126,7 +140,19 @@ class Reader:
             if base is not None and power is not None and power.value in range(HIGHEST_POWER):
                 return [(1, base._replace(value=base.value ** int(power.value)))]
         elif isinstance(node, nodes.Expr_ifExpression) and nodes.is_fixed(node.args[0]):
-            return [(node.args[1 if pyo.value(node.args[0]) else 2], ONE)]
+            return [(node.args[1 if self._holds(node.args[0]) else 2], ONE)]
+        elif isinstance(node, nodes.UnaryFunctionExpression) and node.getname() in _EXACT_FUNCTIONS:
+            argument = self.read(node.args[0]).as_number()
+            if argument is not None and not argument.rounded:
+                return [(_EXACT_FUNCTIONS[node.getname()](argument.value), ONE)]
         if not node.is_fixed():
             raise Unreadable("is not linear. The model must be linear")
         return [(pyo.value(node, exception=False), ONE)]
+
+    def _holds(self, condition: Any) -> bool:
+        """A comparison of constants."""
+        if isinstance(condition, nodes.RelationalExpression):
+            sides = [self.read(side).as_number() for side in condition.args]
+            if all(side and not side.rounded for side in sides):
+                return bool(condition._apply_operation([side and side.value for side in sides]))
+        return bool(pyo.value(condition))

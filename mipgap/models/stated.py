@@ -14,6 +14,7 @@ from mipgap.problems.linear import Box, Exact, Inequality, magnitude
 
 ROUNDING = Fraction(1, 10**14)  # how far a computed number may be off, after some float operations
 MOST_ALLOWANCE = Fraction(1, 10**9)  # of a rule's least coefficient, whatever its big-M is off by
+FIXING_SLACK = 1e-6  # users fix variables at values that a solver gave them
 _UNDERSTOOD = {pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param, pyo.Block}
 _UNDERSTOOD |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck}
 
@@ -68,6 +69,7 @@ def stated_by(model: Any, own: list[Any], unusable: list[Any]) -> tuple[Stated, 
     box = _box(variables, len(own))
     rules = [_inequality(*side, box) for side in sides]
     rules += [Inequality(x.name, {}, -1) for x in unusable if not _can_be_zero(x)]
+    rules += [Inequality(v.name, {}, -1) for v in others.values() if not _has_a_value(v)]
     names = {v.name: v for v in others.values()}
     added = {name: k for name, v in names.items() if (k := columns.get(id(v))) is not None}
     fixed = {name: v.value for name, v in names.items() if v.fixed}
@@ -140,3 +142,14 @@ def _bounds(variable: Any) -> tuple[float | None, float | None]:
 def _can_be_zero(variable: Any) -> bool:
     lower, upper = _bounds(variable)
     return (lower or 0) <= 0 <= (upper or 0)
+
+
+def _has_a_value(variable: Any) -> bool:
+    """Whether its bounds, its domain and its fixed value agree, even if no rule uses it."""
+    sides = zip(variable.bounds, (-math.inf, math.inf), strict=True)
+    lower, upper = (default if side is None else side for side, default in sides)
+    if variable.fixed:
+        lower, upper = max(lower, variable.value), min(upper, variable.value)
+    if variable.is_integer() and math.isfinite(lower):
+        lower = math.ceil(lower - FIXING_SLACK)
+    return bool(lower <= upper + FIXING_SLACK)

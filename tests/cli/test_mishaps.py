@@ -129,3 +129,13 @@ main()
 """
     ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert (ran.returncode, ran.stderr.count(b"\n"), b"Out of memory" in ran.stderr) == (2, 1, True)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="no device that is always full")
+@pytest.mark.parametrize(("stream", "status"), [("stderr", 0), ("stdout", 2)])
+def test_a_full_disk_under_a_stream_loses_no_result(tmp_path, stream, status):
+    (tmp_path / "p.txt").write_text("2 2  1 2 3 1  1 1 1 1  1 1")
+    command = [sys.executable, "-m", "mipgap", "solve", "p.txt", "--output", "plan.csv"]
+    with open("/dev/full", "w") as full:
+        assert subprocess.run(command, cwd=tmp_path, **{stream: full}).returncode == status
+    assert (tmp_path / "plan.csv").exists()
