@@ -11,8 +11,8 @@ import numpy as np
 
 import mipgap
 from mipgap.mip.program import pair_matrix
+from mipgap.mip.solvers import highs, scip
 from mipgap.problems.gap import by_resource
-from mipgap.solvers import highs, scip
 
 SIZES = ("05100", "05200", "10100", "10200", "20100", "20200")
 

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from mipgap.api import bound, check, solve
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.instances import read
 from mipgap.problems.ap3 import AP3
 from mipgap.problems.check import Report

@@ -9,22 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from mipgap import methods
-from mipgap.bound_run import BoundRun
-from mipgap.clock import Clock, off_the_clock
-from mipgap.errors import InputError
-from mipgap.files.outputs import Outputs
+from mipgap.ap3.methods import METHODS as AP3_METHODS
+from mipgap.common.clock import Clock, off_the_clock
+from mipgap.common.errors import InputError
 from mipgap.files.solutions import match_names, read_assignment
-from mipgap.parallel.cluster import connected
-from mipgap.parallel.seeds import with_seeds
+from mipgap.gap.methods import METHODS as GAP_METHODS
 from mipgap.problems import infeasibility
 from mipgap.problems.check import Report
-from mipgap.problems.either import Form, Problem, check_solution, form_of, require_problem
+from mipgap.problems.dispatch import Form, Problem, check_solution, form_of, require_problem
 from mipgap.problems.gap import GAP
 from mipgap.result import BoundResult, Result
-from mipgap.run import Run, Settings
-from mipgap.starts import give_start, start_and_search, start_method
-from mipgap.watch import OnProgress
+from mipgap.search import methods
+from mipgap.search.bound_run import BoundRun
+from mipgap.search.cluster import connected
+from mipgap.search.limits import OnProgress
+from mipgap.search.outputs import Outputs
+from mipgap.search.run import Run, Settings
+from mipgap.search.seeds import with_seeds
+from mipgap.search.starts import give_start, start_and_search, start_method
 
 
 def solve(
@@ -105,7 +107,7 @@ def bound(
     require_problem(problem)
     settings = Settings(solver=solver, time_limit=time_limit).checked()
     outputs = Outputs(problem, None, plot)
-    table = methods.catalogue(problem).bound
+    table = catalogue(problem).bound
     method = next(iter(table)) if method is None else method
     search = methods.load(table, method, set)
     form = form_of(problem, divisible=method == "lp")
@@ -129,15 +131,20 @@ def check(problem: Problem, assignment: Any) -> Report:
     return check_solution(problem, _assignment(problem, assignment))
 
 
+def catalogue(problem: Problem) -> methods.Catalogue:
+    """The methods and bounds for this kind of problem."""
+    return GAP_METHODS if isinstance(problem, GAP) else AP3_METHODS
+
+
 def _load_search(
     problem: Problem, method: str, options: Mapping[str, Any] | None, *, with_model: bool
 ) -> Callable[[Any, Run], None]:
     """The method, with its warm start before it."""
-    table, for_models, _ = methods.catalogue(problem)
-    if with_model and method in table and method not in for_models:
-        choices = ", ".join(for_models)
+    table = catalogue(problem).solve
+    search = methods.load(table, method, options)
+    if with_model and not table[method].takes_model:
+        choices = ", ".join(name for name in table if table[name].takes_model)
         raise InputError(f'Method "{method}" cannot honour a model. Choose from {choices}.')
-    search = methods.load(for_models if with_model else table, method, options)
     warm = start_method(table, search.options.start) if hasattr(search.options, "start") else None
     return partial(start_and_search, table, warm, search)
 
@@ -146,12 +153,13 @@ def _search(run: Run, search: Callable[[Any, Run], None], subject: Any, first: A
     """`subject` is the form, or the user's program, or None if that is plainly infeasible."""
     if first is not None:
         give_start(run, first, solver_judges=subject is not run.form)
+    job = partial(search, None if subject is run.form else subject)
     if subject is None:
         run.exhausted()
-    elif run.settings.method in methods.ONE_RUN:
-        search(subject, run)
+    elif catalogue(run.form.problem).solve[run.settings.method].one_run:
+        job(run)
     else:
-        with_seeds(run, partial(search, subject))
+        with_seeds(run, job)
 
 
 def _conclude(run: Run, subject: Any) -> Result:
@@ -176,8 +184,8 @@ def _explain(problem: Problem, run: Run) -> None:
 
 def _user_program(form: Form, model: Any) -> Any:
     with off_the_clock():
-        from mipgap.mip.extension import user_model
-        from mipgap.mip.user import user_program
+        from mipgap.mip.user.extension import user_model
+        from mipgap.mip.user.program import user_program
 
     return user_program(form, user_model(form.problem, model))
 

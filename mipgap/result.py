@@ -4,9 +4,9 @@ import html
 from dataclasses import InitVar, dataclass, field, fields
 from typing import Any, Literal
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
+from mipgap.common.text import figure, percent
 from mipgap.problems.plan import assignment_table
-from mipgap.text import figure, percent
 
 FORMAT_VERSION = 1
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from mipgap.ap3.sweep import Sweep
-from mipgap.arrays import Ints
-from mipgap.bound_run import BoundRun
-from mipgap.problems.triples import Ap3Form
-from mipgap.solvers import load_lp
-from mipgap.solvers.protocol import Columns, empty_matrix, solve_lp
+from mipgap.common.arrays import Ints
+from mipgap.mip.solvers import load_lp
+from mipgap.mip.solvers.protocol import Columns, empty_matrix, solve_lp
+from mipgap.problems.ap3_form import Ap3Form
+from mipgap.search.bound_run import BoundRun
 
 
 def lagrangean(form: Ap3Form, run: BoundRun) -> None:
-    run.count("iterations", _ascend(Sweep(form), run, form.regret / 200, 400))
+    run.count("iterations", _ascend(Sweep(form), run, form.cost_scale / 200, 400))
     if not run.should_stop():
         run.converged("finished")
 
@@ -19,13 +19,13 @@ def lagrangean(form: Ap3Form, run: BoundRun) -> None:
 def lp(form: Ap3Form, run: BoundRun) -> None:
     """Start from the triples that are cheapest at the volume algorithm's prices; price in more."""
     sweep, n = Sweep(form), form.problem.n
-    _ascend(sweep, run, form.regret / 4, 100)
+    _ascend(sweep, run, form.cost_scale / 4, 100)
     sweep.evaluate()
     guess, rows = np.r_[sweep.swept.least, sweep.price], np.arange(3 * n)
-    unit = max(form.regret, float(np.abs(guess).max()) / 1e5)
+    unit = max(form.cost_scale, float(np.abs(guess).max()) / 1e5)
     solver = load_lp(run.solver, empty_matrix(np.ones(3 * n), np.ones(3 * n)))
     # An index may go unused at a fine. It rises until none does, or the bound says one must.
-    fine = 2 * np.abs(guess) + 10 * form.regret
+    fine = 2 * np.abs(guess) + 10 * form.cost_scale
     solver.add_columns(Columns(fine / unit, np.arange(3 * n + 1), rows, np.ones(3 * n)))
     loaded = np.zeros(form.cube.shape, bool)
     entering = _cheapest(sweep, guess[:n], np.inf, 10 * n)

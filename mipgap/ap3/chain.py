@@ -7,10 +7,10 @@ another triple, which becomes the loose one. Any step may turn out to be a bette
 import numpy as np
 
 from mipgap.ap3.search import Ground, cost_of
-from mipgap.arrays import Ints
-from mipgap.chance import below
-from mipgap.elite import copy
-from mipgap.jit import kernel
+from mipgap.common.arrays import Ints
+from mipgap.kernels.jit import kernel
+from mipgap.kernels.random import below
+from mipgap.search.elite import copy
 
 STEPS = 30  # for each triple
 MOST_EFFORT = 3_000_000

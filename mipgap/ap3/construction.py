@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.ap3.search import Ground
-from mipgap.arrays import Floats, Ints
-from mipgap.chance import below, uniform
-from mipgap.elite import copy
-from mipgap.jit import inline, inner
-from mipgap.problems.triples import Ap3Form
+from mipgap.common.arrays import Floats, Ints
+from mipgap.kernels.jit import inline, inner
+from mipgap.kernels.random import below, uniform
+from mipgap.problems.ap3_form import Ap3Form
+from mipgap.search.elite import copy
 
 
 class Site(NamedTuple):

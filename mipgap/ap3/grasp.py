@@ -20,13 +20,13 @@ from mipgap.ap3.search import (
     new_ground,
     reassign_descent,
 )
-from mipgap.arrays import Floats, Ints
-from mipgap.chance import below, new_stream
-from mipgap.elite import Elite, admit, copy, new_elite
-from mipgap.jit import inner, kernel
-from mipgap.options import option
-from mipgap.problems.triples import Ap3Form
-from mipgap.run import Run
+from mipgap.common.arrays import Floats, Ints
+from mipgap.common.options import option
+from mipgap.kernels.jit import inner, kernel
+from mipgap.kernels.random import below, new_stream
+from mipgap.problems.ap3_form import Ap3Form
+from mipgap.search.elite import Elite, admit, copy, new_elite
+from mipgap.search.run import Run
 
 VARIANTS = (
     "plain",

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints
-from mipgap.jit import kernel
+from mipgap.common.arrays import Floats, Ints
+from mipgap.kernels.jit import kernel
 
 
 class Matching(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.ap3.relaxation import Dual, Triples, climb, drop, priced
-from mipgap.arrays import Floats, Ints
-from mipgap.exact.protocol import BRANCH, CLOSED, FOUND
-from mipgap.jit import inline, inner, part
+from mipgap.common.arrays import Floats, Ints
+from mipgap.kernels.jit import inline, inline_once, inner
+from mipgap.search.tree import BRANCH, CLOSED, FOUND
 
 ROUNDS = 15  # volume steps a node
 PACE = 0.5
@@ -76,7 +76,7 @@ def _propagate(triples: Triples, fixed: Fixed, depth: int) -> int:
     return live
 
 
-@part
+@inline_once
 def evaluate(
     triples: Triples, dual: Dual, fixed: Fixed, depth: int, target: float, overshoot: float
 ) -> tuple[int, float]:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints
-from mipgap.jit import inline, kernel, part
-from mipgap.lagrangean.steps import advance, begin, memory_of
+from mipgap.common.arrays import Floats, Ints
+from mipgap.kernels.jit import inline, inline_once, kernel
+from mipgap.search.volume_step import advance, begin, memory_of
 
 
 class Triples(NamedTuple):
@@ -64,7 +64,7 @@ def rounded_down(total: float, size: float, n: int) -> float:
     return total - size * 1e-15 * (3 * n + 8)
 
 
-@part
+@inline_once
 def _relax(triples: Triples, dual: Dual, price: Floats) -> float:
     total = size = 0.0
     for p in range(len(price)):

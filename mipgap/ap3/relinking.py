@@ -3,9 +3,9 @@
 import numpy as np
 
 from mipgap.ap3.search import cost_of, exchange, exchange_delta
-from mipgap.arrays import Floats, Ints
-from mipgap.elite import copy, distance
-from mipgap.jit import inner
+from mipgap.common.arrays import Floats, Ints
+from mipgap.kernels.jit import inner
+from mipgap.search.elite import copy, distance
 
 
 @inner

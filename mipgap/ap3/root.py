@@ -4,14 +4,14 @@ import numpy as np
 
 from mipgap.ap3.sweep import Sweep
 from mipgap.ap3.tree import Tree
-from mipgap.problems.triples import Ap3Form
-from mipgap.run import Run
+from mipgap.problems.ap3_form import Ap3Form
+from mipgap.search.run import Run
 
 
 class Root(Sweep):
     def __init__(self, form: Ap3Form, run: Run, rounds: int = 0) -> None:
         super().__init__(form)
-        finest, rounds = form.regret / (rounds or 4), rounds or max(60, 3 * form.problem.n)
+        finest, rounds = form.cost_scale / (rounds or 4), rounds or max(60, 3 * form.problem.n)
         for bound in self.ascend(finest, rounds, form.ceiling):
             run.raise_bound(bound if bound <= form.ceiling else np.inf)
             if run.should_stop():

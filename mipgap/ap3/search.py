@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.ap3.matching import Matching, match, new_matching
-from mipgap.arrays import Floats, Ints
-from mipgap.jit import inline, inner, kernel
-from mipgap.problems.triples import Ap3Form
+from mipgap.common.arrays import Floats, Ints
+from mipgap.kernels.jit import inline, inner, kernel
+from mipgap.problems.ap3_form import Ap3Form
 
 
 class Ground(NamedTuple):

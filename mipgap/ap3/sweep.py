@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.ap3.relaxation import Triples, climb, new_dual, rounded_down
-from mipgap.arrays import Floats
-from mipgap.jit import kernel
-from mipgap.lagrangean.lanes import larger
-from mipgap.lagrangean.stages import Core, Relaxation, stages
-from mipgap.problems.triples import Ap3Form
+from mipgap.common.arrays import Floats
+from mipgap.kernels.jit import kernel
+from mipgap.kernels.simd import larger
+from mipgap.problems.ap3_form import Ap3Form
+from mipgap.search.stages import Core, Relaxation, stages
 
 CORE = 12  # triples per index that the steps look at, to begin with
 
@@ -43,7 +43,7 @@ class Sweep:
         """Raise the prices. Yields bounds."""
         n = self.form.problem.n
         relaxation = Relaxation(self.price, lambda: (self.evaluate(), False), self._core, CORE * n)
-        for bound, _ in stages(relaxation, n * self.form.regret / 2, finest, rounds, enough):
+        for bound, _ in stages(relaxation, n * self.form.cost_scale / 2, finest, rounds, enough):
             yield bound
 
     def within(self, reach: float) -> Triples:
@@ -64,7 +64,7 @@ class Sweep:
             return np.inf
         if count >= rise.size:
             spread = (count / rise.size) ** 2
-            return spread * (rise.max(where=rise < np.inf, initial=0) + self.form.regret)
+            return spread * (rise.max(where=rise < np.inf, initial=0) + self.form.cost_scale)
         return max(np.partition(rise.ravel(), count)[count], rise.min(axis=0).max())
 
     def rises(self) -> Floats:

@@ -6,9 +6,9 @@ import numpy as np
 
 from mipgap.ap3.node import Fixed, assign, choose_branch, evaluate
 from mipgap.ap3.relaxation import Dual, Triples, drop, new_dual
-from mipgap.arrays import Floats, Ints
-from mipgap.exact.protocol import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, AnyTree
-from mipgap.jit import inline, kernel
+from mipgap.common.arrays import Floats, Ints
+from mipgap.kernels.jit import inline, kernel
+from mipgap.search.tree import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, AnyTree
 
 
 class Trail(NamedTuple):

@@ -11,10 +11,10 @@ import typer
 
 from mipgap.cli import bench, bound, check, convert, generate, solve, ttt
 from mipgap.cli.streams import Forgiving
-from mipgap.errors import InputError
-from mipgap.solvers.threads import left_running as solver_left_running
-from mipgap.text import printable
-from mipgap.watch import as_ctrl_c, is_out_of_memory
+from mipgap.common.errors import InputError
+from mipgap.common.text import printable
+from mipgap.mip.solvers.threads import left_running as solver_left_running
+from mipgap.search.limits import as_ctrl_c, is_out_of_memory
 
 app = typer.Typer(
     help="Solve generalised and three-index assignment problems to proven optimality.",

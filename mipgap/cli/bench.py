@@ -7,11 +7,11 @@ from typer import Argument, Exit, Option
 
 from mipgap.cli import flags
 from mipgap.cli.display import print_table
+from mipgap.common.options import count
+from mipgap.common.text import figure, printable
 from mipgap.files import csv_layout
 from mipgap.files.pictures import write_picture
-from mipgap.options import count
-from mipgap.run import Settings
-from mipgap.text import figure, printable
+from mipgap.search.run import Settings
 
 HEADINGS = "Instance|Method|Solved|Proven|Best|Mean|Worst|Reference|Mean gap, %|Seconds"
 

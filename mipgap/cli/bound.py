@@ -6,10 +6,11 @@ from typing import Annotated
 from typer import Exit, Option
 
 from mipgap import api
+from mipgap.ap3.methods import METHODS as AP3_METHODS
 from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_bound
 from mipgap.cli.status import exit_status
-from mipgap.methods import AP3_BOUNDS, GAP_BOUNDS
+from mipgap.gap.methods import METHODS as GAP_METHODS
 
 
 @flags.reads_instances
@@ -20,7 +21,8 @@ def bound(
         str | None,
         Option(
             metavar="NAME",
-            help=flags.methods_help(GAP_BOUNDS, AP3_BOUNDS) + " The first is the default.",
+            help=flags.methods_help(GAP_METHODS.bound, AP3_METHODS.bound)
+            + " The first is the default.",
         ),
     ] = None,
     solver: flags.Solver = "highs",

@@ -10,8 +10,8 @@ from typer import Argument, Exit
 from mipgap import api
 from mipgap.cli import flags
 from mipgap.cli.display import print_fields
+from mipgap.common.text import printable
 from mipgap.problems.decimals import plain
-from mipgap.text import printable
 
 
 @flags.reads_instances

@@ -3,13 +3,13 @@
 import logging
 import sys
 
+from mipgap.common.text import figure, percent, printable
 from mipgap.problems.check import loads, owners
 from mipgap.problems.decimals import plain
-from mipgap.problems.either import Problem
+from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP, by_resource
 from mipgap.problems.plan import assignment_table
 from mipgap.result import STOPS, BoundResult, Progress, Result
-from mipgap.text import figure, percent, printable
 
 BAR = 20
 VARIABLES = 30

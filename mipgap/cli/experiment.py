@@ -16,7 +16,7 @@ from mipgap.experiments.conduct import conduct
 from mipgap.experiments.design import Design
 from mipgap.experiments.ledger import opened
 from mipgap.experiments.record import Record
-from mipgap.parallel.cluster import connected
+from mipgap.search.cluster import connected
 
 LINES = 20  # of progress, where there is no terminal to draw a bar on
 

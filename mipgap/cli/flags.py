@@ -9,10 +9,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from mipgap.cli.display import show_notes
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.instances import FORMATS, read
-from mipgap.problems.either import Problem
-from mipgap.solvers import SOLVERS
+from mipgap.problems.dispatch import Problem
+from mipgap.search.run import SOLVERS
 
 Reader = functools.partial[Problem]
 Solver = Annotated[str, Option(metavar="NAME", help=f"{' or '.join(SOLVERS)}.")]

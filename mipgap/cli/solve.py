@@ -7,11 +7,12 @@ from typing import Annotated
 from typer import Exit, Option
 
 from mipgap import api
+from mipgap.ap3.methods import METHODS as AP3_METHODS
 from mipgap.cli import flags
 from mipgap.cli.display import ProgressRows, print_result
 from mipgap.cli.status import exit_status
 from mipgap.files.results import SUFFIXES
-from mipgap.methods import AP3_METHODS, GAP_METHODS
+from mipgap.gap.methods import METHODS as GAP_METHODS
 
 
 @flags.reads_instances
@@ -19,7 +20,7 @@ def solve(
     read: flags.Reader,
     file: flags.File,
     method: Annotated[
-        str, Option(metavar="NAME", help=flags.methods_help(GAP_METHODS, AP3_METHODS))
+        str, Option(metavar="NAME", help=flags.methods_help(GAP_METHODS.solve, AP3_METHODS.solve))
     ] = "auto",
     solver: flags.Solver = "highs",
     time_limit: flags.TimeLimit = None,

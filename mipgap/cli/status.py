@@ -1,7 +1,7 @@
 """Exit statuses."""
 
-from mipgap.files.outputs import RESCUED
 from mipgap.result import BoundResult, Result
+from mipgap.search.outputs import RESCUED
 
 INTERRUPTED = 130  # as a shell reports Ctrl-C
 

@@ -8,11 +8,11 @@ from typer import Exit, Option
 
 from mipgap.cli import flags
 from mipgap.cli.display import print_table
+from mipgap.common.options import count
+from mipgap.common.text import figure, printable
 from mipgap.files import csv_layout
 from mipgap.files.pictures import write_picture
-from mipgap.options import count
-from mipgap.run import Settings
-from mipgap.text import figure, printable
+from mipgap.search.run import Settings
 
 WORKERS = (2, 4, 8, 16)
 

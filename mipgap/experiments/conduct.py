@@ -22,9 +22,9 @@ from typing import Any
 from mipgap.experiments.design import Design, Instance, Trial, Variant
 from mipgap.experiments.ledger import Ledger
 from mipgap.experiments.record import Record, failure, limits_of, measure
-from mipgap.parallel import cluster
-from mipgap.problems.either import Problem
-from mipgap.run import Settings
+from mipgap.problems.dispatch import Problem
+from mipgap.search import cluster
+from mipgap.search.run import Settings
 
 Outcomes = Generator[tuple[Trial, dict[str, Any]], None, None]
 

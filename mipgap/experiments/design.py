@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipgap import methods
-from mipgap.errors import InputError
-from mipgap.problems.either import Problem
-from mipgap.run import Settings
+from mipgap.api import catalogue
+from mipgap.common.errors import InputError
+from mipgap.problems.dispatch import Problem
+from mipgap.search import methods
+from mipgap.search.run import Settings
 
 
 class Variant(NamedTuple):
@@ -86,7 +87,7 @@ def new_design(
         label = path.name
         if names.count(label) > 1:
             label = path.relative_to(os.path.commonpath(paths)).as_posix()
-        table = tables[type(problem)] = methods.catalogue(problem).solve
+        table = tables[type(problem)] = catalogue(problem).solve
         details = _digest(problem), problem.maximize, partial(read, path), frozenset(table)
         instances.append(Instance(label, *details))
     variants = {variant.label: variant for variant in map(Variant.parse, texts or ["auto"])}

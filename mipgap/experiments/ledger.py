@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from filelock import FileLock, Timeout
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.experiments.design import Design
 from mipgap.experiments.record import Record, limits_of, versions
 from mipgap.files import csv_layout

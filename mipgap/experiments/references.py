@@ -4,7 +4,7 @@ import logging
 import math
 from pathlib import Path, PurePath
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.experiments.design import Instance
 from mipgap.files import csv_layout
 from mipgap.files.disk import read_text

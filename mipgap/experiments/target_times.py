@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mipgap.arrays import Floats
+from mipgap.common.arrays import Floats
 from mipgap.experiments.record import Record
 
 

@@ -4,7 +4,7 @@ import logging
 import os
 from pathlib import Path
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files import (
     csv_layout,
     cubes,
@@ -18,7 +18,7 @@ from mipgap.files import (
 from mipgap.files.disk import check_writable, write_text
 from mipgap.files.tables import layout
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.either import Problem, all_names
+from mipgap.problems.dispatch import Problem, all_names
 from mipgap.problems.gap import GAP
 
 SUFFIXES = (".json", ".txt", ".aap", ".csv", ".xlsx", ".dat", ".mps", ".lp")

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.disk import read_text, require_bytes, write_text
 from mipgap.files.tables.grid import Grid, shield
 from mipgap.problems.decimals import plain

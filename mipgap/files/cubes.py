@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files import orlib
 from mipgap.files.stream import Stream
 from mipgap.problems.ap3 import AP3, require_cube

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.mathprog import COMMENT, STRING, Model, Token, sections
 from mipgap.files.tables.assemble import REQUIRED
 from mipgap.files.tables.recognise import AMOUNTS, Hints, problem_from_tables

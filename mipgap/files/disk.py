@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.encoding import decode
 
 MAX_BYTES = 1 << 30

@@ -5,7 +5,7 @@ import logging
 import re
 from pathlib import Path
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.tables.grid import Gap, Grid
 from mipgap.problems.frames import axes, gaps, own_names
 

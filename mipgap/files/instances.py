@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
+from mipgap.common.options import count, one_of
 from mipgap.files import cubes, json_layout, orlib
 from mipgap.files.disk import is_zip, read_text
 from mipgap.files.stream import Stream
-from mipgap.options import count, one_of
-from mipgap.problems.either import Problem, with_changes
+from mipgap.problems.dispatch import Problem, with_changes
 from mipgap.problems.gap import GAP
 from mipgap.problems.validate import MAX_ENTRIES
 

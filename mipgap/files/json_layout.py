@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.either import Problem, names_of
+from mipgap.problems.dispatch import Problem, names_of
 from mipgap.problems.gap import GAP
 from mipgap.result import FORMAT_VERSION
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.problems.validate import require_size
 
 COMMENT = r"\#[^\n]*|/\*.*?\*/"

@@ -9,7 +9,7 @@ import numpy as np
 
 from mipgap.files.disk import replacing
 from mipgap.problems.decimals import plain
-from mipgap.solvers.protocol import Matrix
+from mipgap.problems.rows import Matrix
 
 COMMENT_WIDTH = 200  # SCIP reads the rest of a long line as a new one, and older readers allow 255
 _RELATIONS = {"E": "=", "G": ">=", "L": "<="}

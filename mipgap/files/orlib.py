@@ -5,8 +5,8 @@ A multi-problem file starts with the number of problems.
 
 import numpy as np
 
-from mipgap.arrays import Floats
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats
+from mipgap.common.errors import InputError
 from mipgap.files.stream import Stream
 from mipgap.problems.decimals import plain
 from mipgap.problems.gap import GAP

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.disk import check_writable, replacing
 
 SUFFIXES = (".png", ".svg", ".pdf")

@@ -3,10 +3,10 @@
 import logging
 from pathlib import Path
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files import csv_layout, json_layout, workbook
 from mipgap.files.disk import check_writable, write_text
-from mipgap.problems.either import Problem, all_names
+from mipgap.problems.dispatch import Problem, all_names
 from mipgap.problems.gap import GAP
 from mipgap.problems.plan import assignment_table, loads_table
 from mipgap.result import Result

@@ -4,14 +4,14 @@ import re
 from pathlib import Path
 from typing import Any
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files import csv_layout, json_layout, workbook
 from mipgap.files.disk import is_zip, read_text
 from mipgap.files.tables.grid import Grid, Unreadable, unshield
 from mipgap.files.tables.numbers import label
 from mipgap.problems.ap3 import AP3
 from mipgap.problems.check import is_index
-from mipgap.problems.either import Problem, check_solution
+from mipgap.problems.dispatch import Problem, check_solution
 
 
 def read_assignment(problem: Problem, path: Path) -> list[Any]:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mipgap.arrays import Floats
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats
+from mipgap.common.errors import InputError
 from mipgap.problems.decimals import EXACT_LIMIT, loses_digits, plain
 
 _WORD = re.compile(r"\S+")

@@ -4,12 +4,12 @@ import json
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints
+from mipgap.common.arrays import Floats, Ints
 from mipgap.files.mps_lp import NamedMatrix
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.either import Problem, names_of
+from mipgap.problems.dispatch import Problem, names_of
 from mipgap.problems.gap import by_resource, optional_tasks
-from mipgap.solvers.protocol import Matrix
+from mipgap.problems.rows import Matrix
 
 Row = tuple[Ints, Floats, float, float]  # columns, coefficients, lower and upper limit
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.disk import read_bytes, replacing, require_bytes
 from mipgap.files.tables.grid import Grid, Unreadable
 from mipgap.files.tables.numbers import is_text

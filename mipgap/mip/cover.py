@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints
-from mipgap.problems.linear import Exact, magnitude
+from mipgap.common.arrays import Floats, Ints
+from mipgap.mip.linear import Exact, magnitude
 
 
 class Cut(NamedTuple):

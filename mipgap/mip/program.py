@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints, Mask
-from mipgap.clock import off_the_clock
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.common.clock import off_the_clock
 from mipgap.mip.cover import Cut, cover_cut
 from mipgap.problems import check
 from mipgap.problems.ap3 import AP3
 from mipgap.problems.decimals import exact
-from mipgap.problems.either import Form
+from mipgap.problems.dispatch import Form
 from mipgap.problems.gap import GAP, by_resource
+from mipgap.problems.rows import Matrix
 from mipgap.problems.weights import whole_resource
-from mipgap.run import Solution
-from mipgap.solvers.protocol import Matrix
+from mipgap.search.run import Solution
 
 # Solvers lose track of single units in rows much beyond this, in either direction.
 LARGEST_CAPACITY = 1 << 20

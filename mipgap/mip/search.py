@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints, Mask
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.common.errors import InputError
 from mipgap.mip.program import Program
-from mipgap.run import Run, Solution
-from mipgap.solvers import load_mip
-from mipgap.solvers.protocol import Ending, Limits, Outcome
-from mipgap.solvers.supervise import supervised
+from mipgap.mip.solvers import load_mip
+from mipgap.mip.solvers.protocol import Ending, Limits, Outcome
+from mipgap.mip.solvers.supervise import supervised
+from mipgap.search.run import Run, Solution
 
 _log = logging.getLogger("mipgap")
 LARGEST_COST = 2.0**40  # solvers take much more for infinity

@@ -8,22 +8,20 @@ import numpy as np
 
 from mipgap.mip.program import Program, pyomo_program
 from mipgap.mip.search import MipSearch
-from mipgap.problems.either import Form
-from mipgap.run import Run
-from mipgap.solvers.protocol import Ending, Limits, Matrix
+from mipgap.mip.solvers.protocol import Ending, Limits
+from mipgap.problems.dispatch import Form
+from mipgap.problems.rows import Matrix
+from mipgap.search.run import Run
 
 PENALTY = 1e6  # a cost this many regrets high is a penalty, meant to keep the pair out
 MOST_ZOOMS = 4
 
 
-def mip(form: Form, run: Run) -> None:
+def mip(form: Form, run: Run, model: Program | None = None) -> None:
     if form.plainly_infeasible:
         run.exhausted()
-    else:
-        solve_whole(pyomo_program(form), run)
-
-
-def with_model(program: Program, run: Run) -> None:
+        return
+    program = model or pyomo_program(form)
     for start in run.starts:
         if MipSearch(program, run).complete(start, Limits()).ending is Ending.INFEASIBLE:
             logging.getLogger("mipgap").warning("The start breaks a rule and was set aside.")
@@ -37,7 +35,7 @@ def solve_whole(program: Program, run: Run) -> None:
     are not. If the optimum itself is too large to tell single units, the last solves zoom in on it.
     """
     run.raise_bound(program.floor)
-    ceiling, zooms = PENALTY * program.form.regret, 0
+    ceiling, zooms = PENALTY * program.form.cost_scale, 0
     while not run.should_stop() and zooms <= MOST_ZOOMS:
         cost, ceiling = program.matrix.cost, min(ceiling, run.value - program.offset)
         beyond = cost.min(where=program.dear(ceiling), initial=math.inf) + program.offset

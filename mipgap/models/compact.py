@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.problems.gap import GAP, by_resource, optional_tasks
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from mipgap.arrays import Ints
-from mipgap.solvers.protocol import Matrix
+from mipgap.common.arrays import Ints
+from mipgap.problems.rows import Matrix
 
 
 @dataclass(frozen=True)

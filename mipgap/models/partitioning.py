@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.models.compact import add_objective, new_model
 from mipgap.problems.gap import GAP, task_label
 

@@ -6,10 +6,10 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.models.compact import dot, gap, sealed
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.either import Problem
+from mipgap.problems.dispatch import Problem
 
 
 def ap3(problem: AP3) -> Any:

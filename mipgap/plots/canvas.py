@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from mipgap.text import printable
+from mipgap.common.text import printable
 
 MARKERS = "osD^v<>Ph*"
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from mipgap.arrays import Floats
+from mipgap.common.arrays import Floats
 from mipgap.plots.canvas import MARKERS, Canvas, literal, panels
 
 LINES = ("-", "--", "-.", ":")

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.arrays import Floats, Mask
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats, Mask
+from mipgap.common.errors import InputError
 from mipgap.problems import validate
 from mipgap.problems.validate import MAX_NUMBER, refuse, require_size, shape_text
 

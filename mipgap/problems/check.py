@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats, Ints
+from mipgap.common.errors import InputError
 from mipgap.problems.decimals import EXACT_LIMIT, exact, exact_sum, plain
 from mipgap.problems.gap import GAP, agent_label, by_resource, optional_tasks, task_label
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mipgap.arrays import Floats
+from mipgap.common.arrays import Floats
 
 EXACT_LIMIT = 2.0**53  # whole numbers below this are exact in a float
 _WIDE = decimal.Context(prec=700)  # spans every float, so sums are never rounded

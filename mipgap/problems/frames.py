@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.arrays import Mask
-from mipgap.errors import InputError
+from mipgap.common.arrays import Mask
+from mipgap.common.errors import InputError
 from mipgap.problems import validate
 
 Names = tuple[str, ...] | None

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.arrays import Floats, Mask
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats, Mask
+from mipgap.common.errors import InputError
 from mipgap.problems import frames, validate
 from mipgap.problems.validate import MAX_NUMBER, refuse, shape_text
 

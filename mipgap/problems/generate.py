@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mipgap.errors import InputError
-from mipgap.options import one_of
+from mipgap.common.errors import InputError
+from mipgap.common.options import one_of
 from mipgap.problems.ap3 import AP3, require_cube
 from mipgap.problems.gap import GAP
 from mipgap.problems.validate import require_size

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mipgap.arrays import Floats, Mask
+from mipgap.common.arrays import Floats, Mask
 from mipgap.problems.decimals import exact_sum, plain
 from mipgap.problems.gap import GAP, agent_label, by_resource, optional_tasks, task_label
 

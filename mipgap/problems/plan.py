@@ -3,7 +3,7 @@
 from typing import Any
 
 from mipgap.problems.check import loads, owners, task_costs
-from mipgap.problems.either import Problem
+from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP, by_resource
 
 Rows = list[list[Any]]  # names are text; an amount is a float, or None for an empty cell

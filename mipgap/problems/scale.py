@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints, Mask
+from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact_sum
 
 TOLERANCE = 1e-9  # relative; for costs that no unit makes whole
@@ -78,7 +78,7 @@ class CostTable:
         return float(self.cost.max(axis=0, where=self.usable, initial=0).sum()) * (1 + 1e-9)
 
     @cached_property
-    def regret(self) -> float:
+    def cost_scale(self) -> float:
         return typical_regret(self.cost)
 
     def total(self, choice: Ints) -> float:

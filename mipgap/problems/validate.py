@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.arrays import Floats, Mask
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats, Mask
+from mipgap.common.errors import InputError
 from mipgap.problems.decimals import EXACT_LIMIT, loses_digits, plain
 
 MAX_ENTRIES = 20_000_000

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints
+from mipgap.common.arrays import Floats, Ints
 from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact
 from mipgap.problems.scale import common_divisor
 

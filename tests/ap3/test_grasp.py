@@ -7,8 +7,8 @@ from scipy.optimize import linear_sum_assignment
 import mipgap
 from mipgap.ap3.grasp import SEARCHES, VARIANTS
 from mipgap.ap3.matching import match, new_matching
-from mipgap.elite import admit, new_elite
 from mipgap.problems.generate import generate
+from mipgap.search.elite import admit, new_elite
 from tests.oracles import assert_sound, brute_force, small_ap3s
 
 

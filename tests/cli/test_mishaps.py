@@ -13,12 +13,12 @@ from pathlib import Path
 import pytest
 
 import mipgap
-from mipgap.bound_run import BoundRun
 from mipgap.cli import flags
 from mipgap.experiments.ledger import Ledger
-from mipgap.files.outputs import Outputs
-from mipgap.run import Run
-from mipgap.solvers import highs, scip
+from mipgap.mip.solvers import highs, scip
+from mipgap.search.bound_run import BoundRun
+from mipgap.search.outputs import Outputs
+from mipgap.search.run import Run
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import mipgap
 from mipgap import GAP, InputError
 from mipgap.files.convert import write
-from mipgap.problems.either import with_changes
+from mipgap.problems.dispatch import with_changes
 from mipgap.problems.generate import generate
 from tests.oracles import small_gaps
 

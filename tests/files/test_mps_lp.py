@@ -13,8 +13,8 @@ from hypothesis import given
 from mipgap import AP3, GAP
 from mipgap.files import mps_lp
 from mipgap.files.convert import write
-from mipgap.problems.either import with_changes
-from mipgap.solvers.protocol import Matrix
+from mipgap.problems.dispatch import with_changes
+from mipgap.problems.rows import Matrix
 from tests.oracles import brute_force, small_gaps
 
 

@@ -5,8 +5,8 @@ from hypothesis import given
 import mipgap
 from mipgap import GAP
 from mipgap.mip.program import core_program
-from mipgap.problems.form import gap_form
-from mipgap.solvers import SOLVERS
+from mipgap.problems.gap_form import gap_form
+from mipgap.search.run import SOLVERS
 from tests.oracles import assert_solved, brute_force, feasible_solutions, small_gaps
 
 

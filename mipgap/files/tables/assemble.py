@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mipgap.arrays import Floats
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats
+from mipgap.common.errors import InputError
 from mipgap.files.tables.long import folded
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.gap import GAP

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 

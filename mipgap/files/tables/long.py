@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.arrays import Floats, Ints
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats, Ints
+from mipgap.common.errors import InputError
 from mipgap.files.tables.grid import Grid, Unreadable, unshield
 from mipgap.files.tables.numbers import Numbers, label
 from mipgap.files.tables.roles import Roles, is_profit

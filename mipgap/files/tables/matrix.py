@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from mipgap.arrays import Floats
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats
+from mipgap.common.errors import InputError
 from mipgap.files.tables.grid import Grid, Unreadable, unshield
 from mipgap.files.tables.long import HEADER_ROWS
 from mipgap.files.tables.numbers import Numbers, is_text, label

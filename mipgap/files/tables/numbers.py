@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.arrays import Floats
-from mipgap.errors import InputError
+from mipgap.common.arrays import Floats
+from mipgap.common.errors import InputError
 from mipgap.files.tables.grid import Gap, Grid, Unreadable
 from mipgap.problems.decimals import EXACT_LIMIT, loses_digits, plain
 

@@ -4,7 +4,7 @@ import logging
 import re
 from dataclasses import dataclass, replace
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 from mipgap.files.tables.assemble import REQUIRED, assemble
 from mipgap.files.tables.grid import Grid
 from mipgap.files.tables.long import LongTable, find_header

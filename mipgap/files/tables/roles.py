@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
-from mipgap.errors import InputError
+from mipgap.common.errors import InputError
 
 ROLES = ("agent", "task", "cost", "weight", "capacity", "unassigned_cost")
 

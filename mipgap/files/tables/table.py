@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from mipgap.arrays import Floats
+from mipgap.common.arrays import Floats
 
 
 @dataclass(frozen=True)

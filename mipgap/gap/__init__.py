@@ -1,0 +1,1 @@
+"""The GAP's methods. `methods.py` lists them."""

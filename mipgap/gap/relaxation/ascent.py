@@ -1,0 +1,49 @@
+"""Climb from rough prices to near the Dantzig-Wolfe bound."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from mipgap.common.arrays import Ints
+from mipgap.gap.relaxation.pairs import Pairs, agents_of, subset
+from mipgap.gap.relaxation.volume import Dual, climb
+from mipgap.search.stages import Core, Relaxation, stages
+
+CORE = 4  # pairs per task that the steps look at, to begin with
+
+
+def ascend(
+    pairs: Pairs, dual: Dual, reach: float, finest: float, rounds: int, enough: float
+) -> Iterator[tuple[float, bool]]:
+    """The `stages` on `dual.price`. Where one says so, `pairs.taken` is a solution."""
+    agent = agents_of(pairs)
+
+    def evaluate() -> tuple[float, bool]:
+        bound, _, solved = climb(pairs, dual, -np.inf, 0.0, 0.0, 1)
+        return bound, solved
+
+    def narrow(size: int) -> Core:
+        whole = len(pairs.task) <= 2 * size
+        core = pairs if whole else subset(pairs, agent, _promising(pairs, agent, dual, size))
+        return Core(partial(climb, core, dual), 30 * len(core.task) + 1, whole)
+
+    relaxation = Relaxation(dual.price, evaluate, narrow, CORE * len(pairs.open))
+    return stages(relaxation, reach, finest, rounds, enough)
+
+
+def _promising(pairs: Pairs, agent: Ints, dual: Dual, size: int) -> Ints:
+    """The slots that come closest to their task's cheapest, at the knapsacks' rates."""
+    priced = pairs.cost + dual.rate[agent] * pairs.weight
+    cheapest = np.full(len(pairs.open), np.inf)
+    np.minimum.at(cheapest, pairs.task, priced)
+    priced -= np.maximum(cheapest, dual.price)[pairs.task]
+    return np.flatnonzero((priced <= max(np.partition(priced, size)[size], 0)) | (pairs.taken > 0))
+
+
+def taken_owners(pairs: Pairs) -> Ints:
+    """The assignment, when the knapsacks of a full set of pairs took each task once."""
+    slots = np.flatnonzero(pairs.taken)
+    owner = np.empty(len(pairs.open), np.int64)
+    owner[pairs.task[slots]] = np.searchsorted(pairs.end, slots, side="right")
+    return owner

@@ -1,0 +1,75 @@
+"""A one-resource GAP as lists of pairs, one list per agent."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.kernels.jit import inline
+
+
+class Pairs(NamedTuple):
+    """Agent i's live pairs lie in the slots from start[i] to end[i].
+
+    A dropped pair is swapped to just past the end, so restoring `end` brings it back.
+    """
+
+    start: Ints  # by agent
+    end: Ints
+    room: Ints
+    task: Ints  # by slot
+    cost: Floats
+    weight: Ints
+    origin: Ints  # the slot in which the pair began, which names it for good
+    taken: Ints  # 1 if the agent's last knapsack took it
+    share: Floats  # the running average of `taken`
+    open: Floats  # by task: 1 while it has no agent, else 0
+
+
+def new_pairs(
+    agent: Ints, task: Ints, cost: Floats, weight: Ints, room: Ints, n_tasks: int
+) -> Pairs:
+    """From pairs that are sorted by agent."""
+    edges = np.searchsorted(agent, np.arange(len(room) + 1))
+    return Pairs(
+        edges[:-1].copy(),
+        edges[1:].copy(),
+        room.astype(np.int64),
+        task.astype(np.uint32),
+        cost.astype(np.float64),
+        weight.astype(np.int64),
+        np.arange(len(task), dtype=np.uint32),
+        np.zeros(len(task), np.uint8),
+        np.zeros(len(task)),
+        np.ones(n_tasks),
+    )
+
+
+def masked_pairs(cost: Floats, weight: Ints, room: Ints, keep: Mask) -> Pairs:
+    agent, task = np.nonzero(keep)
+    return new_pairs(agent, task, cost[keep], weight[keep], room, cost.shape[1])
+
+
+def agents_of(pairs: Pairs) -> Ints:
+    """By slot, for pairs of which none has been dropped."""
+    return np.repeat(np.arange(len(pairs.room), dtype=np.int32), pairs.end - pairs.start)
+
+
+def subset(pairs: Pairs, agent: Ints, slots: Ints) -> Pairs:
+    """A copy of these slots, which keep their origins."""
+    columns = agent[slots], pairs.task[slots], pairs.cost[slots], pairs.weight[slots]
+    fewer = new_pairs(*columns, pairs.room, len(pairs.open))
+    fewer.origin[:] = pairs.origin[slots]
+    return fewer
+
+
+@inline
+def drop(pairs: Pairs, agent: int, slot: int) -> None:
+    last = pairs.end[agent] - 1
+    pairs.end[agent] = last
+    pairs.task[slot], pairs.task[last] = pairs.task[last], pairs.task[slot]
+    pairs.cost[slot], pairs.cost[last] = pairs.cost[last], pairs.cost[slot]
+    pairs.weight[slot], pairs.weight[last] = pairs.weight[last], pairs.weight[slot]
+    pairs.origin[slot], pairs.origin[last] = pairs.origin[last], pairs.origin[slot]
+    pairs.taken[slot], pairs.taken[last] = pairs.taken[last], pairs.taken[slot]
+    pairs.share[slot], pairs.share[last] = pairs.share[last], pairs.share[slot]

@@ -1,0 +1,101 @@
+"""The volume algorithm on the task prices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mipgap.common.arrays import Floats, Ints
+from mipgap.gap.relaxation.knapsack import NOTHING, Knapsack, pack
+from mipgap.gap.relaxation.pairs import Pairs
+from mipgap.kernels.jit import inline_once, kernel
+from mipgap.search.volume_step import advance, begin, memory_of
+
+LONGEST_CLIMB = 120_000_000  # effort; a kernel cannot see the clock
+
+
+class Dual(NamedTuple):
+    price: Floats  # by task: the best so far
+    trial: Floats
+    missing: Floats  # 1 − how many knapsacks took the task
+    direction: Floats
+    worth: Floats  # by agent: the knapsack's value
+    rate: Floats
+    usual_core: Ints
+    effort: Ints  # one count of work done, in units of about a nanosecond
+    knapsack: Knapsack
+
+
+def new_dual(n_agents: int, price: Floats, knapsack: Knapsack) -> Dual:
+    n = len(price)
+    return Dual(
+        price.copy(),
+        np.empty(n),
+        np.empty(n),
+        np.empty(n),
+        np.zeros(n_agents),
+        np.zeros(n_agents),
+        np.zeros(n_agents, np.int64),
+        np.zeros(1, np.int64),
+        knapsack,
+    )
+
+
+@inline_once
+def relax(pairs: Pairs, dual: Dual, price: Floats) -> float:
+    """The bound on the cost of the open tasks at these prices, less its worst rounding error."""
+    total = size = 0.0
+    for j in range(len(price)):
+        dual.missing[j] = pairs.open[j]
+        total += price[j] * pairs.open[j]
+        size += abs(price[j]) * pairs.open[j]
+    effort = len(price)
+    for i in range(len(pairs.room)):
+        live = slice(pairs.start[i], pairs.end[i])
+        task, cost, taken = pairs.task[live], pairs.cost[live], pairs.taken[live]
+        for k in range(len(task)):
+            dual.knapsack.profit[k] = price[task[k]] - cost[k]
+        dual.worth[i], dual.rate[i], dual.usual_core[i] = pack(
+            dual.knapsack,
+            pairs.weight[live],
+            taken,
+            pairs.room[i],
+            dual.rate[i],
+            dual.usual_core[i],
+        )
+        for k in range(len(task)):
+            dual.missing[task[k]] -= taken[k]
+        total -= dual.worth[i]
+        size += dual.worth[i]
+        effort += 50 + 4 * len(task) + dual.usual_core[i] * (10 + min(pairs.room[i], 9600) // 32)
+    dual.effort[0] += effort
+    return total - size * 2.3e-16 * (len(price) + len(pairs.room) + 8)
+
+
+@kernel
+def climb(
+    pairs: Pairs, dual: Dual, enough: float, aim: float, pace: float, rounds: int
+) -> tuple[float, float, bool]:
+    """Improve `dual.price`, with steps sized to reach `aim`, until the bound passes `enough`.
+
+    Returns the bound, the pace that the steps ended with, and whether the knapsacks took every
+    open task exactly once. Then `pairs.taken` is a solution. If all the rounds are used, the
+    knapsacks are left solved at the best prices, so 0 rounds just solves them.
+    """
+    begin(dual)
+    best, fails, memory = NOTHING, 0, memory_of(rounds)
+    limit = dual.effort[0] + LONGEST_CLIMB
+    for turn in range(rounds + 1):
+        last = turn == rounds or dual.effort[0] > limit
+        bound = relax(pairs, dual, dual.price if last else dual.trial)
+        if last:
+            return bound, pace, False
+        blend = 1 / min(turn + 1, memory)
+        for i in range(len(pairs.room)):
+            live = slice(pairs.start[i], pairs.end[i])
+            share, taken = pairs.share[live], pairs.taken[live]
+            for k in range(len(share)):
+                share[k] += blend * (taken[k] - share[k]) + 1e-30
+        best, pace, fails, solved = advance(dual, bound, best, aim, pace, fails, turn, memory)
+        if solved or best > enough:
+            return best, pace, solved
+    return best, pace, False

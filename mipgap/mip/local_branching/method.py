@@ -1,0 +1,72 @@
+"""`local-branching`: a start, the cores, the loop, and last the solver on all that remains."""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from mipgap.mip.local_branching.cores import Guide, search_cores
+from mipgap.mip.local_branching.cuts import Neighbourhoods
+from mipgap.mip.local_branching.loop import OUTCOMES, Options, branch
+from mipgap.mip.program import Program, pyomo_program
+from mipgap.mip.search import MipSearch
+from mipgap.mip.solvers.protocol import Limits
+from mipgap.mip.whole import solve_whole
+from mipgap.problems.dispatch import Form
+from mipgap.search.run import Run
+
+REPAIR_RADII = 3
+
+
+def on_form(form: Form, new_guide: Callable[[], Guide], run: Run, options: Options) -> None:
+    if form.plainly_infeasible:
+        run.exhausted()
+        return
+    guide = new_guide()
+    run.raise_bound(max(guide.bound, 0))
+    if not run.should_stop():
+        on_program(pyomo_program(form), guide, run, options)
+
+
+def on_program(
+    program: Program, guide: Guide, run: Run, options: Options, loop: bool = True
+) -> None:
+    run.raise_bound(max(guide.bound, 0) + program.floor)
+    run.stats.update(dict.fromkeys(OUTCOMES, 0), weak_diversifications=0, strong_diversifications=0)
+    if run.should_stop():
+        return
+    mip = MipSearch(program, run, run.value)
+    cuts = Neighbourhoods(mip)
+    _first_solution(cuts, run, options)
+    if run.best is None or run.should_stop():
+        return
+    if options.core:
+        search_cores(cuts, guide, run, options)
+        if run.should_stop():
+            return
+        mip.restrict(guide.useful(run.cutoff - program.floor))
+    if loop:
+        branch(cuts, run.best, run, options)
+    if run.should_stop():
+        return
+    run.report("all that remains")
+    if mip.is_sharp(run.value):
+        mip.solve(Limits(cutoff=run.cutoff), beyond=math.inf)
+    else:  # the reversed cuts rest on proofs that could not tell close values apart
+        solve_whole(program, run)
+
+
+def _first_solution(cuts: Neighbourhoods, run: Run, options: Options) -> None:
+    """A start that keeps the model's rules, or else a solution near one, or else any."""
+    limits = options.limits(run)
+    for start in run.starts:
+        cuts.mip.complete(start, limits)
+    if run.starts and run.best is None and not run.should_stop():
+        logging.getLogger("mipgap").info("The start breaks a rule. The solver will repair it.")
+        for doubling in range(REPAIR_RADII):
+            if run.best is None and not run.should_stop():
+                radius = options.radius << doubling
+                cuts.search(run.starts[0], radius, replace(limits, first_solution=True))
+                cuts.release()
+    if run.best is None:
+        cuts.mip.solve(Limits(first_solution=True), beyond=math.inf)

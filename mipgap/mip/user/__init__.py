@@ -1,0 +1,1 @@
+"""A user's own Pyomo model: read exactly, conditioned for a solver, and checked."""

@@ -1,0 +1,224 @@
+"""A user's own model as a program, whose solutions are checked against that model."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.common.errors import InputError
+from mipgap.mip.cover import Cut, cover_cut
+from mipgap.mip.linear import Exact, magnitude
+from mipgap.mip.program import Program, core_program
+from mipgap.mip.user.conditioning import Conditioned, conditioned
+from mipgap.mip.user.rule_check import RuleCheck, Values
+from mipgap.mip.user.stated import Stated, stated_by
+from mipgap.models.compiled import assignment_variables
+from mipgap.problems.decimals import exact
+from mipgap.problems.dispatch import Form
+from mipgap.problems.rows import Matrix
+from mipgap.problems.scale import reduce_costs
+from mipgap.problems.validate import MAX_NUMBER
+from mipgap.search.run import Solution
+
+SLACK = 1e-6  # on a conditioned row, where a rough answer will do
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class UserProgram(Program):
+    """`form` is the problem without the user's rules, under their objective's assignment costs."""
+
+    stated: Stated
+    scaling: Conditioned
+    variables: list[Any]  # Pyomo's, by column; and then those that can only be 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another machine needs no Pyomo objects, and could not import the user's rules."""
+        return vars(self) | {"variables": []}
+
+    def values(self, solution: Solution) -> Floats | None:
+        return None if self.offset else solution.values
+
+    def solution(self, values: Floats) -> Solution | None:
+        stated, shift, factor = self.stated, self.scaling.shift, self.scaling.factor
+        choice, (values, own) = self.choice(values), self._in_users_units(values)
+        if self.form.value(choice) is None or self._check.broken(own):
+            return None
+        for k in stated.added.values():
+            values[k] = Fraction(own.get(k, 0) - shift.get(k, 0), factor.get(k, 1))
+        total = stated.constant + sum(stated.cost.get(k, 0) * value for k, value in own.items())
+        added = {name: own.get(k, 0) for name, k in stated.added.items()} | stated.fixed
+        return Solution(
+            choice,
+            float(self._cost @ values),
+            float(total * stated.sign),
+            {name: float(value) for name, value in added.items() if value},
+            values,
+        )
+
+    def cuts(self, values: Floats) -> list[Cut]:
+        if self.form.value(self.choice(values)) is None:
+            return super().cuts(values)
+        box, own = self.stated.box, self._in_users_units(values)[1]
+        found, ones = [], {k for k, value in own.items() if value}
+        for rule in self._check.broken(own):
+            binary = {k: c for k, c in rule.terms.items() if box.is_binary(k)}
+            least, unbounded = box.least({k: c for k, c in rule.terms.items() if k not in binary})
+            if not unbounded and (cut := cover_cut(binary, rule.limit - least, ones)):
+                turned = np.isin(
+                    cut.columns, [k for k, by in self.scaling.factor.items() if by < 0]
+                )
+                most = cut.most - int(
+                    cut.signs @ [self.scaling.shift.get(k, 0) for k in cut.columns]
+                )
+                found.append(Cut(cut.columns, np.where(turned, -cut.signs, cut.signs), most))
+        # With other variables, the assignment itself may be fine.
+        return found or ([] if self.has_other_variables else super().cuts(values))
+
+    def fault(self, values: Floats) -> str:
+        broken = self._check.broken(self._in_users_units(values)[1])
+        return f'the rule "{broken[0].name}"' if broken else super().fault(values)
+
+    def objections(self, agents: Ints, tasks: Ints) -> Mask:
+        """Which of these pairs take part in a rule that fails if their agents get exactly them."""
+        own, columns = self.matrix, self.column_of[agents, tasks]
+        lower, upper = own.lower.clip(-1e30), own.upper.clip(None, 1e30)
+        ruled_out = np.r_[
+            self.column_of[np.unique(agents)].ravel(), self.column_of[:, tasks].ravel()
+        ]
+        upper[ruled_out[ruled_out >= 0]] = 0
+        lower[columns] = upper[columns] = 1
+        plus, minus = self._signed_rows
+        least, most = plus @ lower + minus @ upper, plus @ upper + minus @ lower
+        broken = (least > own.row_upper + SLACK) | (most < own.row_lower - SLACK)
+        return ((plus - minus).T @ broken)[columns] > 0
+
+    def store(self, solution: Solution) -> None:
+        """Leave the solution in the user's Pyomo model."""
+        values = dict.fromkeys(self.columns(solution.choice).tolist(), 1.0)
+        values |= {k: solution.variables.get(name, 0.0) for name, k in self.stated.added.items()}
+        for k, variable in enumerate(self.variables):
+            value = values.get(k, 0.0)
+            variable.set_value(
+                round(value) if variable.is_integer() else value, skip_validation=True
+            )
+
+    @cached_property
+    def _check(self) -> RuleCheck:
+        return RuleCheck(self.stated.rules, self.stated.box, self.scaling.factor)
+
+    @cached_property
+    def _cost(self) -> Floats:
+        return _form_costs(self.stated, self.scaling, self.column_of, self.form)
+
+    @cached_property
+    def _signed_rows(self) -> tuple[Any, Any]:
+        own = self.matrix
+        shape = len(own.row_lower), len(own.cost)
+        rows = csr_array((own.coefficient, own.column, own.row_start), shape)
+        return rows.maximum(0), rows.minimum(0)
+
+    def _in_users_units(self, values: Floats) -> tuple[Floats, Values]:
+        """The solver's values, tidied; and the same for the user's own variables."""
+        bounds, shift, factor = self.scaling.matrix, self.scaling.shift, self.scaling.factor
+        values = _tidied(values[: len(bounds.cost)], bounds.integer).clip(
+            bounds.lower, bounds.upper
+        )
+        own: Values = {
+            k: int(values[k]) if bounds.integer[k] else exact(values[k])
+            for k in np.flatnonzero(values).tolist()
+        }
+        return values, own | {k: shift.get(k, 0) + by * own.get(k, 0) for k, by in factor.items()}
+
+
+def user_program(form: Form, model: Any) -> UserProgram | None:
+    """None if the model is infeasible at a glance."""
+    if form.plainly_infeasible:
+        return None
+    base, table = core_program(form, form.usable), assignment_variables(model)
+    unusable = [x for x in table[~form.usable] if x is not None]
+    stated, variables = stated_by(model, list(table[form.usable]), unusable)
+    names = {k: name for name, k in stated.added.items()}
+    if (scaling := conditioned(stated.rules, stated.box, stated.cost, names)) is None:
+        return None
+    rows, column_of = scaling.matrix, base.column_of
+    required = form.usable & (rows.lower[column_of] > 0)
+    usable = form.usable & (rows.upper[column_of] > 0) & (required | ~required.any(axis=0))
+    if not usable.any(axis=0).all():
+        return None
+    rows.upper[column_of[form.usable & ~usable]] = 0
+    costed = np.array(
+        [k for k in names if k in stated.cost and rows.lower[k] < rows.upper[k]], np.int64
+    )
+    form = _under_objective(form, stated, scaling, np.where(usable, column_of, -1), costed)
+    cost = _form_costs(stated, scaling, column_of, form)
+    least = np.where(cost[costed] > 0, rows.lower[costed], rows.upper[costed]) * cost[costed]
+    binary = rows.integer & (rows.lower >= 0) & (rows.upper <= 1)
+    return UserProgram(
+        form,
+        _stacked(base.matrix, replace(rows, cost=cost)),
+        column_of,
+        has_other_variables=bool(names),
+        other_costs=len(costed),
+        floor=float(least.sum()),
+        penalties_only=bool(binary[costed].all()),
+        stated=stated,
+        scaling=scaling,
+        variables=variables + [x for x in unusable if not x.fixed],
+    )
+
+
+def _stacked(above: Matrix, below: Matrix) -> Matrix:
+    """The rows of both, on the columns of the second."""
+    joined = {
+        name: np.r_[getattr(above, name), getattr(below, name)]
+        for name in ("column", "coefficient", "row_lower", "row_upper")
+    }
+    starts = np.r_[above.row_start, above.row_start[-1] + below.row_start[1:]]
+    return replace(below, row_start=starts, **joined)
+
+
+def _under_objective(
+    form: Form, stated: Stated, scaling: Conditioned, column_of: Ints, costed: Ints
+) -> Form:
+    """Each other variable joins as an item that costs 0 or its cost, so that all share one unit."""
+    (m, n), cost = column_of.shape, stated.cost
+    if max(map(magnitude, [stated.constant, *cost.values()])) > MAX_NUMBER:
+        raise InputError(f"The objective has a number beyond the limit of {MAX_NUMBER:g}.")
+    table = np.full((max(m, 2), n + len(costed)), np.inf)
+    offset: Exact = stated.constant + sum(cost.get(k, 0) * by for k, by in scaling.shift.items())
+    for item, columns in enumerate(column_of.T):
+        # Before a float rounds them, in case a large term is common to all the item's options.
+        costs = [cost.get(k, 0) for k in columns[columns >= 0].tolist()]
+        least = min(costs) if magnitude(min(costs)) > 2**40 else 0
+        table[:m, item][columns >= 0], offset = [c - least for c in costs], offset + least
+    table[0, n:] = 0
+    table[1, n:] = [abs(cost[k] * scaling.factor.get(k, 1)) for k in costed.tolist()]
+    reduced, scale = reduce_costs(table, np.isfinite(table), False)
+    scale = replace(
+        scale,
+        sign=stated.sign,
+        offset=scale.offset + offset,
+        whole=scale.whole and bool(scaling.matrix.integer[costed].all()),
+    )
+    return replace(form, cost=reduced[:m, :n].copy(), scale=scale)
+
+
+def _form_costs(stated: Stated, scaling: Conditioned, column_of: Ints, form: Form) -> Floats:
+    cost = np.zeros(len(scaling.matrix.cost))
+    for k in stated.added.values():
+        if scaling.matrix.lower[k] < scaling.matrix.upper[k]:
+            cost[k] = stated.cost.get(k, 0) * scaling.factor.get(k, 1) / form.scale.unit
+    cost = np.rint(cost) if form.scale.whole else cost
+    cost[column_of[column_of >= 0]] = np.where(form.usable, form.cost, 0)[column_of >= 0]
+    return cost
+
+
+def _tidied(values: Floats, integer: Mask) -> Floats:
+    """Integers rounded, and 12.999999999998 shown as 13."""
+    short = values.round(6)
+    close = np.isclose(short, values, rtol=1e-11, atol=1e-9)
+    return np.where(integer, np.rint(values), np.where(close, short, values)) + 0.0

@@ -1,0 +1,56 @@
+"""Check a solver's answer against a user's rules, in exact arithmetic."""
+
+from collections import defaultdict
+from fractions import Fraction
+
+from mipgap.mip.linear import Box, Exact, Inequality, magnitude, narrow
+
+TOLERANCE = Fraction(1, 10**6)  # of the continuous terms of a rule that has several
+
+Values = dict[int, Exact]  # by column; the others are 0
+
+
+class RuleCheck:
+    """`step` has the size of a continuous column's natural unit, if that is not 1."""
+
+    def __init__(self, rules: list[Inequality], box: Box, step: dict[int, Exact]) -> None:
+        self.rules, self.box, self.step = rules, box, step
+        self._uses: dict[int, list[tuple[int, Exact]]] = defaultdict(list)
+        self._continuous: dict[int, dict[int, Exact]] = defaultdict(dict)  # each rule's terms
+        self._continuous_columns = [k for k, integer in enumerate(box.integer) if not integer]
+        for r, rule in enumerate(rules):
+            for column, coefficient in rule.terms.items():
+                if box.integer[column]:
+                    self._uses[column].append((r, coefficient))
+                else:
+                    self._continuous[r][column] = coefficient
+
+    def broken(self, values: Values) -> list[Inequality]:
+        """The rules that these values break.
+
+        The integers are taken as they are. A continuous value is first moved, in `values`, into
+        the range that they leave it, which undoes what the solver's tolerance allowed.
+        """
+        room = [rule.limit for rule in self.rules]
+        for column, value in values.items():
+            for r, coefficient in self._uses.get(column, ()):
+                room[r] -= coefficient * value
+        short = (r for r, left in enumerate(room) if left < 0 and r not in self._continuous)
+        if broken := [self.rules[r] for r in short]:
+            return broken
+        rest = [
+            Inequality(self.rules[r].name, terms, room[r]) for r, terms in self._continuous.items()
+        ]
+        box = self.box.copy() if rest else self.box
+        if impossible := narrow(box, rest):
+            return [next(rule for rule in self.rules if rule.name == impossible.name)]
+        for column in self._continuous_columns:
+            inside = min(max(values.get(column, 0), box.lower[column]), box.upper[column])
+            values[column] = Fraction(inside)
+        rows = zip(self._continuous, rest, strict=True)
+        return [self.rules[r] for r, row in rows if not self._nearly_holds(row, values)]
+
+    def _nearly_holds(self, row: Inequality, values: Values) -> bool:
+        terms = [coefficient * values[column] for column, coefficient in row.terms.items()]
+        finest = min(magnitude(c * self.step.get(column, 1)) for column, c in row.terms.items())
+        return sum(terms) - row.limit <= TOLERANCE * max(sum(map(magnitude, terms)), finest)

@@ -1,1 +1,0 @@
-"""Several workers on one run: threads here, or a Dask cluster."""

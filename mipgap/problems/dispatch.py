@@ -1,0 +1,47 @@
+"""What the rest of the package does alike with a GAP and an AP3."""
+
+from typing import Any
+
+from mipgap.common.errors import InputError
+from mipgap.problems.ap3 import AP3
+from mipgap.problems.ap3_form import Ap3Form, ap3_form, check_ap3
+from mipgap.problems.check import Report, check_gap
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_form import GapForm, gap_form
+
+Problem = GAP | AP3
+Form = GapForm | Ap3Form
+
+
+def require_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            "Expected a problem from mipgap.GAP, mipgap.AP3 or mipgap.read, "
+            f"got {type(problem).__name__}."
+        )
+
+
+def form_of(problem: Problem, *, divisible: bool = False) -> Form:
+    return ap3_form(problem) if isinstance(problem, AP3) else gap_form(problem, divisible=divisible)
+
+
+def check_solution(problem: Problem, assignment: Any) -> Report:
+    if isinstance(problem, AP3):
+        return check_ap3(problem, assignment)
+    return check_gap(problem, assignment)
+
+
+def names_of(problem: Problem) -> dict[str, Any]:
+    """The result's `agents` and `tasks`."""
+    sides = {side: getattr(problem, side, None) for side in ("agents", "tasks")}
+    return {side: names and list(names) for side, names in sides.items()}
+
+
+def all_names(problem: Problem) -> list[str]:
+    return [name for names in names_of(problem).values() for name in names or ()]
+
+
+def with_changes(problem: Problem, **changes: Any) -> Problem:
+    if isinstance(problem, AP3) and "unassigned_cost" in changes:
+        raise InputError("--unassigned-cost is for a GAP. An AP3 uses every index.")
+    return type(problem)(**{**vars(problem), **changes})

@@ -1,0 +1,1 @@
+"""What both problems share: the run and its limits, rising targets, the portfolio, workers."""

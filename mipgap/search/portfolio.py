@@ -1,0 +1,87 @@
+"""The target search, with other searches beside it, on one worker, on several or on a cluster."""
+
+import pickle
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from mipgap.common.arrays import Ints
+from mipgap.search import cluster
+from mipgap.search.run import Run
+from mipgap.search.scheduler import Searcher, take_turns
+from mipgap.search.targets import RisingTargets, Slice, search_here
+from mipgap.search.team import as_team
+from mipgap.search.tree import SLICE, AnyRoot, AnyTree
+
+REMOTE_SLICE = 30 * SLICE  # long enough to dwarf the journey
+
+
+class Plan(NamedTuple):
+    """What differs between the problems. A wait is the tree's effort before a first turn."""
+
+    improvers: Callable[[Callable[[], Any], Run], list[Searcher]]  # given the current root
+    refine_wait: float
+    mips: Callable[[Callable[[], Any], Run], Iterator[int]]
+    mip_wait: float
+
+
+def portfolio(root: AnyRoot, plan: Plan, run: Run) -> None:
+    """Every local worker runs the tree and the improvers, and the first one the rest too.
+
+    It returns before the run stops only if the tree cannot go on.
+    """
+    if run.should_stop():
+        return
+    remote = 0 if run.client is None else cluster.slots(run.client, run.settings.workers)
+    local = 1 if remote else run.settings.workers
+    targets = RisingTargets(root, local + remote)
+    jobs = [partial(_work_here, targets, plan, k == 0) for k in range(local)]
+    jobs += [partial(_work_there, targets, run.client)] * remote
+    if len(jobs) == 1:
+        jobs[0](run)
+    else:
+        as_team(run, jobs, independent=False)
+
+
+def _work_here(targets: RisingTargets, plan: Plan, first: bool, run: Run) -> None:
+    searchers = [Searcher(targets.slices(run), 0, 1, 1, lambda: targets.is_last(run))]
+    searchers += plan.improvers(lambda: targets.root, run)
+    if first:
+        searchers.append(Searcher(_refinements(targets, run), plan.refine_wait, 0.1, 0.1))
+        searchers.append(Searcher(plan.mips(lambda: targets.root, run), plan.mip_wait, 0.2, 0.02))
+    take_turns(run, *searchers)
+
+
+def _refinements(targets: RisingTargets, run: Run) -> Iterator[int]:
+    """Finer prices. With many ties, no tree makes up for a bound that is just short."""
+    for rounds in (400, 1500):
+        finer, effort = targets.root.refined(run, rounds)
+        if finer.bound > targets.root.bound:
+            targets.root = finer
+        yield 5 * effort
+
+
+def _work_there(targets: RisingTargets, client: Any, run: Run) -> None:
+    """Stands in for a remote worker. A subtree stays here until its result has come back."""
+    lost = False
+
+    def search_there(work: Slice) -> tuple[AnyTree, Ints | None]:
+        nonlocal lost
+        try:
+            packed = cluster.call(
+                client, lambda: not run.should_stop(), _search, pickle.dumps(work)
+            )
+        except cluster.ClusterLost:
+            lost, packed = True, None
+        run.count("remote_slices", packed is not None and work.nodes > 0)
+        return (work.tree, None) if packed is None else pickle.loads(packed)
+
+    # No real subtree waits while the worker is busy or loads its kernels.
+    search_there(Slice(targets.root.tree_for(targets.root.bound), 0.0, 1.0, 0, 0))
+    slices = targets.slices(run, search_there, REMOTE_SLICE)
+    while not lost and not run.should_stop() and next(slices, None) is not None:
+        pass
+
+
+def _search(packed: bytes) -> bytes:
+    return pickle.dumps(search_here(pickle.loads(packed)))

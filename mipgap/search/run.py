@@ -1,0 +1,218 @@
+"""One run of a method: its limits, its checked incumbent and its bound.
+
+A method offers solutions and bounds to the run, and asks it whether to stop. All values here are
+in the method's minimisation form.
+"""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from mipgap.common.arrays import Floats, Ints
+from mipgap.common.clock import Clock
+from mipgap.common.options import count, number, one_of
+from mipgap.problems.dispatch import Form, names_of
+from mipgap.result import Result, Status, Stop, relative_gap
+from mipgap.search.limits import OnProgress, Watch
+
+SOLVERS = ("highs", "scip")
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "auto"
+    solver: str = "highs"
+    time_limit: float | None = None
+    gap: float = 0.0
+    target: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = 1
+
+    def checked(self) -> "Settings":
+        limit, target, steps = self.time_limit, self.target, self.iterations
+        return Settings(
+            self.method,
+            one_of("solver", self.solver, SOLVERS),
+            None if limit is None else number("The time limit", limit, 0),
+            number("The gap", self.gap, 0),
+            None if target is None else number("The target", target),
+            None if steps is None else min(count("The number of iterations", steps), 2**62),
+            count("The seed", self.seed),
+            count("The number of workers", self.workers, 0, 1024) or _cores(),
+        )
+
+
+def _cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solution that has passed its check."""
+
+    choice: Ints
+    value: float
+    objective: float
+    variables: dict[str, float] = field(default_factory=dict)
+    values: Floats | None = None  # of all the columns of a user's model
+
+
+class Run(Watch):
+    def __init__(
+        self,
+        form: Form,
+        settings: Settings,
+        clock: Clock | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> None:
+        super().__init__(clock or Clock(), settings.time_limit, on_progress)
+        self.form, self.scale, self.settings = form, form.scale, settings
+        self.random = np.random.default_rng(settings.seed)
+        self.best: Solution | None = None
+        self.starts: list[Ints] = []  # warm starts that only the solver can judge
+        self.bound = -math.inf
+        self.iterations = 0
+        self.client: Any = None  # of a Dask cluster
+        self.save: Callable[[], None] = lambda: None  # called often, and after each improvement
+
+    @property
+    def value(self) -> float:
+        return math.inf if self.best is None else self.best.value
+
+    @property
+    def cutoff(self) -> float:
+        """Only solutions up to this value are still of interest."""
+        return self.scale.below(self.value)
+
+    @property
+    def solved(self) -> bool:
+        return self.bound > self.cutoff or self.bound == math.inf
+
+    @property
+    def proven(self) -> bool:
+        """Solved, and finely enough to say so."""
+        best = self.best
+        return self.solved and (best is None or self.scale.resolves(best.value, best.objective))
+
+    @property
+    def is_limited(self) -> bool:
+        """With a time or iteration limit, a heuristic uses it all instead of its own rule."""
+        return self.time_limit < math.inf or self.settings.iterations is not None
+
+    @property
+    def iterations_left(self) -> int:
+        limit = self.settings.iterations
+        return 2**62 if limit is None else max(0, limit - self.iterations)
+
+    def portion(self, most: float) -> int:
+        """The iterations for one call of a kernel. They begin few, so a target is timed closely."""
+        if self.settings.target is not None:
+            most = min(most, 1 + self.iterations // 8)
+        return int(min(most, self.iterations_left))
+
+    def offer(self, choice: Ints, event: str = "") -> bool:
+        """Keep the solution if it is feasible and the best so far. Returns if it is feasible."""
+        value = self.form.value(choice)
+        if value is not None and value < self.value:
+            self.accept(
+                Solution(choice.astype(np.int64), value, self.form.objective(choice)), event
+            )
+        return value is not None
+
+    def accept(self, solution: Solution, event: str = "") -> None:
+        if solution.value < self.value:
+            self.best = solution
+            self._record(event)
+            self.save()
+
+    def raise_bound(self, bound: float) -> None:
+        """State that no solution that beats the incumbent lies below `bound`."""
+        bound = min(self.scale.round_up(bound), self.value)
+        if bound > self.bound and not self.solved:
+            self.bound = bound
+            self._record()
+
+    def exhausted(self) -> None:
+        """State that no solution beats the incumbent, or that there is none at all."""
+        self.raise_bound(math.inf)
+
+    def should_stop(self) -> bool:
+        self.save()
+        return super().should_stop()
+
+    def stop_reason(self) -> Stop | None:
+        if self.solved:
+            return "solved" if self.proven else "finished"
+        if self.out_of_memory:
+            return "out_of_memory"
+        objective, target = self.shown[0], self.settings.target
+        if objective is not None:
+            if target is not None and self.scale.sign * (objective - target) <= 0:
+                return "target"
+            gap = relative_gap(*self.shown)
+            if gap is not None and 0 < gap <= self.settings.gap:
+                return "gap"
+        return "iterations" if self.iterations_left == 0 else super().stop_reason()
+
+    def result(self) -> Result:
+        best = self.best
+        status: Status
+        if best is None:
+            status = "infeasible" if self.solved else "unknown"
+        else:
+            status = "optimal" if self.proven else "feasible"
+        return Result(
+            status=status,
+            stop=self.stop_reason() or "finished",
+            objective=self.shown[0],
+            bound=self.shown[1],
+            gap=relative_gap(*self.shown),
+            assignment=self.form.assignment(best.choice) if best else None,
+            **names_of(self.form.problem),
+            variables=best.variables if best else {},
+            seconds=self.clock.seconds,
+            compile_seconds=self.clock.compile_seconds,
+            history=self.history,
+            method=self.settings.method,
+            solver=self.settings.solver,
+            seed=self.settings.seed,
+            stats={"iterations": self.iterations, **self.stats},
+            _problem=self.form.problem,
+        )
+
+    def _record(self, event: str = "") -> None:
+        objective = None if self.best is None else self.best.objective
+        if self.proven:
+            bound = objective
+        else:
+            least = min(self.bound, self.cutoff)
+            bound = self.scale.bound_to_user(least) if math.isfinite(least) else None
+        if objective is None and bound is None:
+            self.shown = None, None
+        else:
+            self.record(objective, bound, event)
+
+
+class Helper(Run):
+    """A short run within another, which ends when that one does. It may share its solutions."""
+
+    def __init__(
+        self, parent: Run, form: Form, seconds: float, iterations: int, shares: bool = False
+    ) -> None:
+        limited = replace(parent.settings, time_limit=seconds, iterations=iterations)
+        super().__init__(form, replace(limited, target=None, gap=0.0, workers=1))
+        self.parent, self.shares = parent, shares
+
+    def accept(self, solution: Solution, event: str = "") -> None:
+        super().accept(solution)
+        if self.shares:
+            self.parent.accept(solution)
+
+    def should_stop(self) -> bool:
+        return self.parent.should_stop() or super().should_stop()

@@ -1,0 +1,125 @@
+"""Prove an optimum by asking "is there a solution of at most z?" for rising targets z.
+
+A tight target rules out most options at once, so several small searches beat one large one.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mipgap.common.arrays import Ints
+from mipgap.search.run import Run
+from mipgap.search.tree import SLICE, AnyRoot, AnyTree
+
+
+class Slice(NamedTuple):
+    tree: AnyTree
+    target: float
+    overshoot: float
+    budget: int
+    nodes: int
+
+
+# Works on a slice, perhaps elsewhere. Returns the tree after it, and a solution if it met one.
+Searching = Callable[[Slice], tuple[AnyTree, Ints | None]]
+
+
+def search_here(work: Slice) -> tuple[AnyTree, Ints | None]:
+    return work.tree, work.tree.search(*work[1:])
+
+
+@dataclass(eq=False)
+class _Question:
+    """One target. Its open subtrees wait in a pool, from which any worker takes the next slice."""
+
+    target: float  # it falls as solutions are found
+    overshoot: float
+    waiting: list[AnyTree]
+    busy: int = 0
+    effort: int = 0
+    nodes: int = 0
+
+
+class RisingTargets:
+    def __init__(self, root: AnyRoot, workers: int = 1) -> None:
+        self.root, self.workers, self.given_up = root, workers, False
+        self._unit = 1.0 if root.form.scale.whole else 0.0
+        self._step, self._bound = max(self._unit, root.form.cost_scale / 16), -math.inf
+        self._question: _Question | None = None
+        self._last_effort = 0
+        self._changed = threading.Condition()
+
+    def slices(
+        self, run: Run, searching: Searching = search_here, most: int = SLICE
+    ) -> Iterator[int]:
+        """Yields the effort of each slice. Ends with the proof, or if it cannot go on."""
+        while not run.solved and not self.given_up:
+            with self._changed:
+                question = self._current(run)
+                if not question.waiting:
+                    self._changed.wait(0.02)
+                tree = question.waiting.pop() if question.waiting else None
+                question.busy += tree is not None
+            if tree is None:
+                yield 0
+                continue
+            nodes, spent = tree.nodes, tree.effort
+            budget = min(most, SLICE // 10 + question.effort // self.workers)
+            work = Slice(tree, question.target, question.overshoot, budget, run.iterations_left)
+            tree, found = searching(work)
+            nodes, spent = tree.nodes - nodes, tree.effort - spent
+            run.iterations += nodes
+            run.count("nodes", nodes)
+            if found is not None and not run.offer(found):
+                self.given_up = True  # it fits only by the rounding of full-precision weights
+                return
+            with self._changed:
+                question.effort, question.nodes = question.effort + spent, question.nodes + nodes
+                self._put_back(question, tree, run)
+            yield spent
+
+    def is_last(self, run: Run) -> bool:
+        """Whether the answer to this target ends the proof."""
+        return self._question is not None and self._question.target >= run.cutoff
+
+    def _current(self, run: Run) -> _Question:
+        self._bound = max(self._bound, run.bound)
+        question, root, unit = self._question, self.root, self._unit
+        if question is None or self._bound > question.target:  # or another search has passed it
+            target = min(self._bound + self._step - unit, run.cutoff, root.form.ceiling)
+            target = math.floor(target) if unit else target
+            overshoot = max(0.3 * unit, 0.15 * self._step, 0.08 * (target - root.bound))
+            question = self._question = _Question(target, overshoot, [root.tree_for(target)])
+        question.target = min(question.target, run.cutoff)
+        return question
+
+    def _put_back(self, question: _Question, tree: AnyTree, run: Run) -> None:
+        question.busy -= 1
+        question.target = min(question.target, run.cutoff)
+        if tree.exhausted:
+            self.root.learn(tree)
+        else:
+            question.waiting.append(tree)
+            while len(question.waiting) + question.busy < self.workers and (other := tree.split()):
+                question.waiting.append(other)
+        if not question.waiting and not question.busy:
+            self._answered(question, run)
+        self._changed.notify_all()
+
+    def _answered(self, question: _Question, run: Run) -> None:
+        form, unit = self.root.form, self._unit
+        run.count("targets")
+        if question.target >= (math.floor(form.ceiling) if unit else form.ceiling):
+            run.exhausted()
+        self._bound = max(self._bound, form.scale.above(question.target))
+        run.raise_bound(self._bound)
+        # Each search should cost a few times the last, so that the final one dominates.
+        growth = question.effort / max(self._last_effort, 1)
+        if growth < 1.5 or question.nodes < 10:
+            self._step *= 2
+        elif growth > 8 and question.nodes > 100:
+            self._step = max(unit, self._step / 2)
+        self._step = math.floor(self._step) if unit else self._step
+        self._last_effort = question.effort

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from numba import njit
+from tests.heuristics.test_moves import recomputed
+
+import mipgap
+from mipgap.gap.heuristics.chains import eject, new_chains
+from mipgap.gap.heuristics.constructive import recombined
+from mipgap.gap.heuristics.decoding import COUNTED, SEED, UNCOUNTED
+from mipgap.gap.heuristics.relinking import new_path, trace, visit_best
+from mipgap.gap.heuristics.walk import new_walk, random_owners
+from mipgap.problems.gap_form import gap_form
+from mipgap.problems.generate import generate
+from mipgap.search.run import Run, Settings
+from tests.oracles import small_gaps
+
+PROBLEMS = small_gaps(costs=("signed", "floats"), weights=("zeros", "whole", "tenths"), tasks=14)
+
+
+@njit
+def make_chain(walk, chains, task):
+    return eject(walk, chains, task)
+
+
+@njit
+def best_between(walk, path):
+    trace(walk, path)
+    return visit_best(walk, path)
+
+
+def walk_of(problem):
+    form = gap_form(problem)
+    assume(not form.plainly_infeasible)
+    return form, new_walk(form, Run(form, Settings()), 3)
+
+
+@given(PROBLEMS)
+def test_a_chain_gains_and_leaves_the_recomputed_cost_and_loads(problem):
+    form, walk = walk_of(problem)
+    chains = new_chains(walk, 5, 50)
+    for task in range(problem.n_tasks):
+        before = recomputed(form, walk.board)[2]
+        moved = make_chain(walk, chains, task)
+        cost, excess, after = recomputed(form, walk.board)
+        assert after < before if moved else after == before
+        assert walk.board.value[0] == pytest.approx(cost, abs=1e-6)
+        assert (walk.board.excess == excess).all()
+
+
+@given(PROBLEMS)
+def test_relinking_ends_strictly_between_at_the_value_that_it_says(problem):
+    form, walk = walk_of(problem)
+    path, random = new_path(problem.n_tasks), np.random.default_rng(1)
+    path.start[:], path.guide[:] = random_owners(walk, random), random_owners(walk, random)
+    assume((path.start != path.guide).sum() > 1)
+    assert best_between(walk, path) == pytest.approx(recomputed(form, walk.board)[2], abs=1e-6)
+    at_start, at_guide = walk.board.owner == path.start, walk.board.owner == path.guide
+    assert ((at_start | at_guide).all(), at_start.all(), at_guide.all()) == (True, False, False)
+
+
+@given(st.integers(0, 2**32))
+def test_recombining_keeps_the_seeds_count_and_counts_what_either_parent_does(seed):
+    random = np.random.default_rng(seed)
+    base, guide = (random.permutation([SEED] * 3 + [COUNTED] * 4 + [UNCOUNTED] * 5) for _ in "ab")
+    child = recombined(base, guide, random)
+    assert (child == SEED).sum() == 3
+    assert ((child == UNCOUNTED) == ((base == UNCOUNTED) & (guide == UNCOUNTED))).all()
+
+
+@pytest.mark.parametrize(
+    "start", ["hybrid-tabu", "genetic", "constructive-genetic", "ejection-chain"]
+)
+def test_each_starts_local_branching(start):
+    problem = generate("c", (3, 12), 1)
+    result = mipgap.solve(problem, "local-branching", set={"start": start})
+    assert (result.status, result.objective) == ("optimal", mipgap.solve(problem).objective)
+
+
+def test_the_relaxation_can_be_switched_off_and_a_wrong_option_lists_the_right_ones():
+    problem = generate("d", (5, 60), 1)
+    quick = {"cooling": 0.5, "patience": 500}
+    values = [
+        mipgap.solve(problem, "hybrid-tabu", set=quick | {"relaxation": on}).objective
+        for on in ("on", "off")
+    ]
+    assert values[0] < values[1]
+    with pytest.raises(mipgap.InputError, match="population, patience, near"):
+        mipgap.solve(problem, "genetic", set={"size": 3})
