@@ -95,4 +95,4 @@ def test_an_ap3_from_generate_to_check(cli):
     assert cli("convert p.aap p.json").status == cli("convert p.aap p.lp").status == 0
     assert "optimal" in cli("solve p.json --output r.csv").out
     assert cli("check p.aap r.csv").status == cli("bound p.aap").status == 0
-    assert "does not apply" in cli("solve p.aap --method tabu").err
+    assert "no method" in cli("solve p.aap --method tabu").err
