@@ -16,16 +16,18 @@ from mipgap.files.solutions import match_names, read_assignment
 from mipgap.gap.methods import METHODS as GAP_METHODS
 from mipgap.problems import infeasibility
 from mipgap.problems.check import Report
-from mipgap.problems.dispatch import Form, Problem, check_solution, form_of, require_problem
+from mipgap.problems.dispatch import Problem, check_solution, form_of, require_problem
+from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP
 from mipgap.result import BoundResult, Result
 from mipgap.search import methods
 from mipgap.search.bound_run import BoundRun
 from mipgap.search.cluster import connected
-from mipgap.search.limits import OnProgress
+from mipgap.search.interrupts import catching_interrupts, catching_lack_of_memory
 from mipgap.search.outputs import Outputs
-from mipgap.search.run import Run, Settings
+from mipgap.search.run import OnProgress, Run
 from mipgap.search.seeds import with_seeds
+from mipgap.search.settings import Settings
 from mipgap.search.starts import give_start, start_and_search, start_method
 
 
@@ -80,8 +82,8 @@ def solve(
     subject = form if model is None else _user_program(form, model)
     run = Run(getattr(subject, "form", form), settings, clock, on_progress)
     outputs.follow(run, rules=getattr(subject, "matrix", None))
-    with connected(scheduler, client) as run.client, run.catching_interrupts():
-        with run.catching_lack_of_memory():
+    with connected(scheduler, client) as run.client, catching_interrupts(run):
+        with catching_lack_of_memory(run):
             _search(run, search, subject, first)
         result = _conclude(run, subject)
         outputs.write(result)
@@ -105,22 +107,21 @@ def bound(
     """
     clock = Clock()
     require_problem(problem)
-    settings = Settings(solver=solver, time_limit=time_limit).checked()
-    outputs = Outputs(problem, None, plot)
     table = catalogue(problem).bound
     method = next(iter(table)) if method is None else method
+    settings = Settings(method, solver, time_limit).checked()
+    outputs = Outputs(problem, None, plot)
     search = methods.load(table, method, set)
     form = form_of(problem, divisible=method == "lp")
-    run = BoundRun(form, solver, clock, settings.time_limit, on_progress)
-    with run.catching_interrupts():
-        with run.catching_lack_of_memory():
+    run = BoundRun(form, settings, clock, on_progress)
+    with catching_interrupts(run):
+        with catching_lack_of_memory(run):
             if form.plainly_infeasible:
-                run.infeasible()
+                run.exhausted()
             else:
-                prices = np.zeros(problem.n_tasks if isinstance(problem, GAP) else 2 * problem.n)
-                run.raise_bound(0.0, prices)
+                run.raise_bound(0.0, np.zeros(form.n_prices))
                 search(form, run)
-        result = run.result(method)
+        result = run.bound_result()
         outputs.write(result)
     return result
 

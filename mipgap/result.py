@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from mipgap.common.errors import InputError
 from mipgap.common.text import figure, percent
-from mipgap.problems.plan import assignment_table
+from mipgap.problems.plan_tables import assignment_table
 
 FORMAT_VERSION = 1
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from mipgap.cli import app
-from mipgap.search.run import SOLVERS
+from mipgap.search.settings import SOLVERS
 
 settings.register_profile(
     "seeded",

@@ -9,7 +9,7 @@ from mipgap.common.arrays import Ints, Mask
 from mipgap.mip.local_branching.loop import Options
 from mipgap.mip.local_branching.method import on_form, on_program
 from mipgap.problems.ap3_form import Ap3Form
-from mipgap.search.run import Helper, Run
+from mipgap.search.run import Run, SubRun
 
 if TYPE_CHECKING:
     from mipgap.mip.user.program import UserProgram
@@ -32,7 +32,7 @@ class Ap3Guide:
 
     def __init__(self, form: Ap3Form, run: Run) -> None:
         # The form may lack part of the user's objective, so its bounds are not the run's.
-        root = Root(form, Helper(run, form, run.remaining, 1))
+        root = Root(form, SubRun(run, form, run.remaining, 1))
         self.form, self.random, self.bound, self.rise = form, run.random, root.bound, root.rises()
 
     def useful(self, cutoff: float) -> Mask:

@@ -8,7 +8,7 @@ from mipgap.ap3.node import Fixed, assign, choose_branch, evaluate
 from mipgap.ap3.relaxation import Dual, Triples, drop, new_dual
 from mipgap.common.arrays import Floats, Ints
 from mipgap.kernels.jit import inline, kernel
-from mipgap.search.tree import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, AnyTree
+from mipgap.search.tree import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, TargetTree
 
 
 class Trail(NamedTuple):
@@ -18,7 +18,7 @@ class Trail(NamedTuple):
     price: Floats
 
 
-class Tree(AnyTree):
+class Tree(TargetTree):
     def __init__(self, triples: Triples, price: Floats) -> None:
         n = len(triples.start)
         choice = np.zeros(n, np.int64)

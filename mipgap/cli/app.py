@@ -14,7 +14,7 @@ from mipgap.cli.streams import Forgiving
 from mipgap.common.errors import InputError
 from mipgap.common.text import printable
 from mipgap.mip.solvers.threads import left_running as solver_left_running
-from mipgap.search.limits import as_ctrl_c, is_out_of_memory
+from mipgap.search.interrupts import as_ctrl_c, is_out_of_memory
 
 app = typer.Typer(
     help="Solve generalised and three-index assignment problems to proven optimality.",

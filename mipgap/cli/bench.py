@@ -11,7 +11,7 @@ from mipgap.common.options import count
 from mipgap.common.text import figure, printable
 from mipgap.files import csv_layout
 from mipgap.files.pictures import write_picture
-from mipgap.search.run import Settings
+from mipgap.search.settings import Settings
 
 HEADINGS = "Instance|Method|Solved|Proven|Best|Mean|Worst|Reference|Mean gap, %|Seconds"
 

@@ -8,7 +8,7 @@ from mipgap.problems.check import loads, owners
 from mipgap.problems.decimals import plain
 from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP, by_resource
-from mipgap.problems.plan import assignment_table
+from mipgap.problems.plan_tables import assignment_table
 from mipgap.result import STOPS, BoundResult, Progress, Result
 
 BAR = 20

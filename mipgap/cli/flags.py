@@ -12,7 +12,7 @@ from mipgap.cli.display import show_notes
 from mipgap.common.errors import InputError
 from mipgap.files.instances import FORMATS, read
 from mipgap.problems.dispatch import Problem
-from mipgap.search.run import SOLVERS
+from mipgap.search.settings import SOLVERS
 
 Reader = functools.partial[Problem]
 Solver = Annotated[str, Option(metavar="NAME", help=f"{' or '.join(SOLVERS)}.")]

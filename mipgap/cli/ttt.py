@@ -12,7 +12,7 @@ from mipgap.common.options import count
 from mipgap.common.text import figure, printable
 from mipgap.files import csv_layout
 from mipgap.files.pictures import write_picture
-from mipgap.search.run import Settings
+from mipgap.search.settings import Settings
 
 WORKERS = (2, 4, 8, 16)
 

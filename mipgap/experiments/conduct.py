@@ -24,7 +24,7 @@ from mipgap.experiments.ledger import Ledger
 from mipgap.experiments.record import Record, failure, limits_of, measure
 from mipgap.problems.dispatch import Problem
 from mipgap.search import cluster
-from mipgap.search.run import Settings
+from mipgap.search.settings import Settings
 
 Outcomes = Generator[tuple[Trial, dict[str, Any]], None, None]
 

@@ -15,7 +15,7 @@ from mipgap.api import catalogue
 from mipgap.common.errors import InputError
 from mipgap.problems.dispatch import Problem
 from mipgap.search import methods
-from mipgap.search.run import Settings
+from mipgap.search.settings import Settings
 
 
 class Variant(NamedTuple):

@@ -10,8 +10,8 @@ from mipgap import api
 from mipgap.experiments.design import Variant
 from mipgap.problems.dispatch import Problem
 from mipgap.result import FORMAT_VERSION
-from mipgap.search.limits import OnProgress
-from mipgap.search.run import Settings
+from mipgap.search.run import OnProgress
+from mipgap.search.settings import Settings
 
 PACKAGES = ("mipgap", "numba", "numpy", "pyomo", "highspy", "pyscipopt")
 REHEARSAL = 0.1  # seconds; a method's first run in a process is slowed by imports and cold caches

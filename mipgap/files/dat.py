@@ -17,7 +17,7 @@ from mipgap.files.tables.roles import is_profit
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.decimals import loses_digits
 from mipgap.problems.gap import GAP
-from mipgap.problems.plan import names
+from mipgap.problems.plan_tables import names
 from mipgap.problems.validate import require_size
 
 CONVENTION = {"c": "cost", "a": "weight", "r": "weight", "w": "weight", "b": "capacity"}

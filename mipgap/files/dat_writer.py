@@ -7,7 +7,7 @@ from mipgap.files.dat import AGENTS_FIRST
 from mipgap.files.tables import layout
 from mipgap.problems.decimals import plain
 from mipgap.problems.gap import GAP
-from mipgap.problems.plan import names
+from mipgap.problems.plan_tables import names
 
 
 def text(problem: GAP) -> str:

@@ -8,7 +8,7 @@ from mipgap.files import csv_layout, json_layout, workbook
 from mipgap.files.disk import check_writable, write_text
 from mipgap.problems.dispatch import Problem, all_names
 from mipgap.problems.gap import GAP
-from mipgap.problems.plan import assignment_table, loads_table
+from mipgap.problems.plan_tables import assignment_table, loads_table
 from mipgap.result import Result
 
 SUFFIXES = (".json", ".csv", ".xlsx")

@@ -10,7 +10,7 @@ from mipgap.gap.relaxation.prices import Prices
 from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
 from mipgap.gap.relaxation.subproblem import Subproblem
 from mipgap.problems.gap_form import GapForm
-from mipgap.search.run import Helper, Run
+from mipgap.search.run import Run, SubRun
 
 LARGEST_DIVE = 400  # tasks
 DIVES = 3  # for each core
@@ -34,7 +34,7 @@ class GapGuide:
         price = self.rise.min(axis=0)
         if form.problem.n_resources == 1:
             # The form's bounds and solutions need not be the run's.
-            prices = Prices(form, Helper(run, form, run.remaining, 1), price, 200, 1 / 32)
+            prices = Prices(form, SubRun(run, form, run.remaining, 1), price, 200, 1 / 32)
             self.bound, self.rise, self.groups = (
                 prices.bound,
                 prices.rises(),

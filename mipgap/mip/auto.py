@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from mipgap.problems.dispatch import Form
-from mipgap.search.run import Helper, Run
-from mipgap.search.tree import AnyRoot
+from mipgap.problems.form import Form
+from mipgap.search.run import Run, SubRun
 
 if TYPE_CHECKING:
     from mipgap.mip.user.program import UserProgram
+    from mipgap.search.tree import PricedRoot
 
 RELAXATION_NODES = 3000  # enough to prove an ordinary problem, and a second or less
 RELAXATION_SHARE = 0.2  # of the time limit
@@ -23,7 +23,7 @@ def by_mip(form: Form, run: Run) -> None:
     solve_whole(core_program(form, form.usable), run)
 
 
-def by_reduced_mips(root: Callable[[], AnyRoot], run: Run, per_item: int) -> Iterator[int]:
+def by_reduced_mips(root: Callable[[], "PricedRoot"], run: Run, per_item: int) -> Iterator[int]:
     """The `reduced_mips` at the root as it stands at their first turn."""
     from mipgap.mip.reduced import reduced_mips
 
@@ -35,7 +35,7 @@ def start_from_relaxation(exact: Callable[..., None], program: "UserProgram", ru
 
     If that keeps the rules, it is often the optimum.
     """
-    relaxed = Helper(run, program.form, run.remaining * RELAXATION_SHARE, RELAXATION_NODES)
+    relaxed = SubRun(run, program.form, run.remaining * RELAXATION_SHARE, RELAXATION_NODES)
     exact(program.form, relaxed)
     if relaxed.bound == math.inf:
         run.exhausted()

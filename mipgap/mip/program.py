@@ -11,7 +11,7 @@ from mipgap.mip.cover import Cut, cover_cut
 from mipgap.problems import check
 from mipgap.problems.ap3 import AP3
 from mipgap.problems.decimals import exact
-from mipgap.problems.dispatch import Form
+from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP, by_resource
 from mipgap.problems.rows import Matrix
 from mipgap.problems.weights import whole_resource

@@ -9,12 +9,12 @@ from mipgap.mip.program import core_program
 from mipgap.mip.search import MipSearch
 from mipgap.mip.solvers.protocol import Ending, Limits
 from mipgap.search.run import Run
-from mipgap.search.tree import AnyRoot
+from mipgap.search.tree import PricedRoot
 
 MOST_COLUMNS = 300_000  # a solver needs too much memory and time for more
 
 
-def reduced_mips(root: AnyRoot, run: Run, per_item: int) -> Iterator[int]:
+def reduced_mips(root: PricedRoot, run: Run, per_item: int) -> Iterator[int]:
     """Solve over ever more options and with ever more nodes. Yields each solve's effort."""
     form, nodes = root.form, 100
     n, options = form.cost.shape[1], int(form.usable.sum())

@@ -9,7 +9,7 @@ import numpy as np
 from mipgap.mip.program import Program, pyomo_program
 from mipgap.mip.search import MipSearch
 from mipgap.mip.solvers.protocol import Ending, Limits
-from mipgap.problems.dispatch import Form
+from mipgap.problems.form import Form
 from mipgap.problems.rows import Matrix
 from mipgap.search.run import Run
 

@@ -7,7 +7,7 @@ import numpy as np
 from mipgap.plots.canvas import Canvas, literal, panels
 from mipgap.problems.check import loads, owners
 from mipgap.problems.gap import GAP, by_resource
-from mipgap.problems.plan import names
+from mipgap.problems.plan_tables import names
 
 NAMED_AGENTS = 40
 ABOVE = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 4, "frameon": False}

@@ -9,9 +9,11 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.errors import InputError
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.check import Report, is_index
+from mipgap.problems.check import Report
 from mipgap.problems.decimals import exact_sum
-from mipgap.problems.scale import CostTable, reduce_costs
+from mipgap.problems.form import Form
+from mipgap.problems.plan import is_index
+from mipgap.problems.scale import reduce_costs
 
 
 def triples_of(problem: AP3, assignment: Any) -> Ints:
@@ -48,7 +50,7 @@ def check_ap3(problem: AP3, assignment: Any) -> Report:
 
 
 @dataclass(frozen=True, eq=False)
-class Ap3Form(CostTable):
+class Ap3Form(Form):
     """The items are the first indices. Option j × n + k gives one of them the indices j and k."""
 
     problem: AP3

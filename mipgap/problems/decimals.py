@@ -9,6 +9,10 @@ import numpy as np
 from mipgap.common.arrays import Floats
 
 EXACT_LIMIT = 2.0**53  # whole numbers below this are exact in a float
+SAMPLE = 64  # so many numbers usually refute a guess about them all, far sooner than all do
+UNIQUE_DIGITS = 1e15  # past these, two decimals can share one float
+NOISY_DIGITS = 1e11  # past these, noise could not be told from a last digit
+MOST_PLACES = 22  # the last exact power of ten
 _WIDE = decimal.Context(prec=700)  # spans every float, so sums are never rounded
 
 
@@ -31,12 +35,11 @@ def decimal_places(numbers: Floats, *, noise: float = 0.0) -> int | None:
     if (numbers == np.rint(numbers)).all():
         return 0
     largest = np.abs(numbers).max()
-    for places in range(23):  # 1e22 is the last exact power of ten
-        # Past 15 digits, two decimals can share one float.
-        if largest * 10.0**places >= 1e15:
+    for places in range(MOST_PLACES + 1):
+        if largest * 10.0**places >= UNIQUE_DIGITS:
             break
-        forgiven = noise if largest * 10.0**places < 1e11 else 0.0
-        if all(_on_grid(part, 10.0**places, forgiven) for part in (numbers[:64], numbers)):
+        forgiven = noise if largest * 10.0**places < NOISY_DIGITS else 0.0
+        if all(_on_grid(part, 10.0**places, forgiven) for part in (numbers[:SAMPLE], numbers)):
             return places
     return None
 

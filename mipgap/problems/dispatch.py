@@ -4,13 +4,13 @@ from typing import Any
 
 from mipgap.common.errors import InputError
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.ap3_form import Ap3Form, ap3_form, check_ap3
+from mipgap.problems.ap3_form import ap3_form, check_ap3
 from mipgap.problems.check import Report, check_gap
+from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP
-from mipgap.problems.gap_form import GapForm, gap_form
+from mipgap.problems.gap_form import gap_form
 
 Problem = GAP | AP3
-Form = GapForm | Ap3Form
 
 
 def require_problem(problem: Any) -> None:

@@ -8,7 +8,10 @@ import numpy as np
 from mipgap.common.arrays import Floats, Mask
 from mipgap.common.errors import InputError
 from mipgap.problems import frames, validate
+from mipgap.problems.pairs import PairList
 from mipgap.problems.validate import MAX_NUMBER, refuse, shape_text
+
+_LISTS: dict[int, tuple[Any, PairList]] = {}  # until GAP itself is built on the list
 
 
 class GAP:
@@ -55,6 +58,17 @@ class GAP:
         for array in (self.cost, self.weight, self.capacity, self.allowed, self.unassigned_cost):
             if array is not None:
                 array.flags.writeable = False
+
+    @property
+    def pairs(self) -> PairList:
+        if id(self) not in _LISTS or _LISTS[id(self)][0] is not self:
+            agent, task = np.array(np.nonzero(self.allowed), np.int32)
+            weight = np.ascontiguousarray(by_resource(self)[0][:, agent, task])
+            _LISTS[id(self)] = (
+                self,
+                PairList(*self.cost.shape, agent, task, self.cost[agent, task], weight),
+            )
+        return _LISTS[id(self)][1]
 
     @property
     def n_agents(self) -> int:
@@ -174,6 +188,18 @@ def by_resource(problem: GAP) -> tuple[Floats, Floats]:
     """Weight and capacity with a leading resource axis, even if there is one resource."""
     m, n = problem.cost.shape
     return problem.weight.reshape(-1, m, n), problem.capacity.reshape(-1, m)
+
+
+def capacities(problem: GAP) -> Floats:
+    """Resources × agents, even if there is one resource."""
+    return problem.capacity.reshape(-1, problem.n_agents)
+
+
+def left_out_costs(problem: GAP) -> Floats:
+    """By task, what leaving it out adds to the objective; infinite if it is required."""
+    if problem.unassigned_cost is None:
+        return np.full(problem.n_tasks, np.inf)
+    return problem.unassigned_cost * (-1 if problem.maximize else 1)
 
 
 def optional_tasks(problem: GAP) -> Mask:

@@ -1,73 +1,137 @@
 """The form in which methods see a GAP: a minimisation with whole weights and no optional tasks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.problems import check
-from mipgap.problems.gap import GAP, by_resource, optional_tasks
-from mipgap.problems.scale import CostTable, reduce_costs
+from mipgap.problems.form import Form
+from mipgap.problems.gap import GAP, capacities, left_out_costs
+from mipgap.problems.items import ListedItems
+from mipgap.problems.pairs import starts
+from mipgap.problems.plan_tables import Plan, read_plan
+from mipgap.problems.rows import LinearModel
+from mipgap.problems.scale import Scale, reduce_costs
+from mipgap.problems.textbook import gap_model
 from mipgap.problems.weights import whole_resource
 
 
 @dataclass(frozen=True, eq=False)
-class GapForm(CostTable):
-    """Optional tasks go to one extra agent, on which they weigh nothing.
+class GapForm(Form):
+    """The options are the pairs that can be used, sorted by agent and then by task.
 
-    Full-precision weights may be rounded down. Then every bound holds for the user's
-    problem, but a solution may fail `value` by a hair.
+    Optional tasks may go to one extra agent, the last, on which they weigh nothing.
+    Full-precision weights may be rounded down. Then every bound holds for the user's problem, but
+    a solution may fail `value` by a hair.
     """
 
     problem: GAP
-    weight: Ints  # resources × agents × tasks
+    agent: Ints  # by pair
+    task: Ints
+    origin: Ints  # its place in the problem's list, or −1 on the extra agent
+    weight: Ints  # resources × pairs
     capacity: Ints  # resources × agents
 
     @property
+    def n_agents(self) -> int:
+        """With the extra one."""
+        return self.capacity.shape[1]
+
+    @property
+    def n_tasks(self) -> int:
+        return self.items.count
+
+    @property
+    def n_prices(self) -> int:
+        return self.n_tasks
+
+    @cached_property
+    def agent_start(self) -> Ints:
+        """Agent i's pairs lie from agent_start[i] to agent_start[i + 1]."""
+        return starts(self.agent, self.n_agents)
+
+    @cached_property
+    def most_pairs(self) -> int:
+        """Of one agent."""
+        return int(np.diff(self.agent_start).max())
+
+    @cached_property
     def plainly_infeasible(self) -> bool:
-        return not self.usable.any(axis=0).all()
+        return not np.bincount(self.task, minlength=self.n_tasks).all()
 
     @cached_property
     def price_shift(self) -> Floats:
         """What was taken off each task's costs, in the form's unit."""
-        cheapest = check.task_costs(self.problem, self.cost.argmin(axis=0))
+        cheapest = self.plan(self.items.cheapest(self.cost)).task_costs()
         return cheapest * self.scale.sign / float(self.scale.unit)
 
     def user_prices(self, prices: Floats) -> Floats:
         return (prices + self.price_shift) * self.scale.sign * float(self.scale.unit)
 
-    def value(self, owner: Ints) -> float | None:
-        """None unless the solution is feasible in the user's own numbers."""
-        if check.misplaced(self.problem, owner) or check.overloads(self.problem, owner):
-            return None
-        return self.total(owner)
+    def plan(self, choice: Ints) -> Plan:
+        """The solution in the user's own numbers."""
+        pairs = self.origin[choice]
+        return Plan(self.problem, pairs[pairs >= 0])
 
-    def objective(self, owner: Ints) -> float:
-        return check.objective(self.problem, owner)
+    def value(self, choice: Ints) -> float | None:
+        whole = np.array_equal(self.task[choice], np.arange(self.n_tasks))
+        return self.total(choice) if whole and check.is_feasible(self.plan(choice)) else None
 
-    def assignment(self, owner: Ints) -> list[Any]:
-        return [agent if agent < self.problem.n_agents else None for agent in owner.tolist()]
+    def objective(self, choice: Ints) -> float:
+        return float(self.plan(choice).objective())
 
-    def choice(self, assignment: Any) -> Ints:
-        return check.owners(self.problem, assignment)
+    def assignment(self, choice: Ints) -> list[Any]:
+        return self.plan(choice).assignment()
+
+    def choice(self, assignment: Any) -> Ints | None:
+        plan = read_plan(self.problem, assignment)[0]
+        taken = np.where(
+            self.origin < 0, plan.left_out[self.task], np.isin(self.origin, plan.pairs)
+        )
+        choice = self.in_order(np.flatnonzero(taken))
+        return None if self.value(choice) is None else choice
+
+    def in_order(self, pairs: Ints) -> Ints:
+        """A solution's pairs as a choice."""
+        return pairs[np.argsort(self.task[pairs], kind="stable")].astype(np.int64)
+
+    def model(self, options: Ints) -> LinearModel:
+        pairs = self.origin[options]
+        return gap_model(self.problem, pairs[pairs >= 0], self.task[options[pairs < 0]])
+
+    def with_costs(self, cost: Floats, scale: Scale) -> tuple[Self, Ints]:
+        kept = np.flatnonzero(np.isfinite(cost))
+        task = self.task[kept]
+        return replace(
+            self,
+            cost=cost[kept],
+            scale=scale,
+            items=ListedItems(task, self.n_tasks),
+            agent=self.agent[kept],
+            task=task,
+            origin=self.origin[kept],
+            weight=np.ascontiguousarray(self.weight[:, kept]),
+        ), kept
 
 
 def gap_form(problem: GAP, *, divisible: bool = False) -> GapForm:
     """If tasks are `divisible`, as in the LP, a pair too heavy to fit whole stays usable."""
-    weight, capacity = by_resource(problem)
-    cost, usable = problem.cost, problem.allowed
-    if not divisible:
-        usable = usable & (weight <= capacity[:, :, None]).all(axis=0)
-    extra = int(problem.unassigned_cost is not None)
-    whole_weight = np.zeros((len(weight), problem.n_agents + extra, problem.n_tasks), np.int64)
-    whole_capacity = np.zeros(whole_weight.shape[:2], np.int64)
-    for r in range(len(weight)):
-        scaled = whole_resource(weight[r] * usable, capacity[r])
-        whole_weight[r, : problem.n_agents], whole_capacity[r, : problem.n_agents] = scaled
-    if problem.unassigned_cost is not None:
-        left_out = problem.unassigned_cost * (-1 if problem.maximize else 1)
-        cost, usable = np.vstack([cost, left_out]), np.vstack([usable, optional_tasks(problem)])
-    reduced, scale = reduce_costs(cost, usable, problem.maximize)
-    return GapForm(reduced, scale, problem, whole_weight, whole_capacity)
+    pairs, capacity = problem.pairs, capacities(problem)
+    fits = (pairs.weight <= capacity.take(pairs.agent, axis=1)).all(axis=0) | divisible
+    origin, leaving = np.flatnonzero(fits), left_out_costs(problem)
+    optional = np.flatnonzero(np.isfinite(leaving))
+    extra = np.full(len(optional), problem.n_agents)
+    agent = np.concatenate([pairs.agent[origin], extra], dtype=np.int32)
+    task = np.concatenate([pairs.task[origin], optional], dtype=np.int32)
+    weight = np.zeros((len(capacity), len(task)), np.int64)
+    room = np.zeros((len(capacity), problem.n_agents + bool(len(optional))), np.int64)
+    for r, limits in enumerate(capacity):
+        whole = whole_resource(pairs.weight[r, origin], agent[: len(origin)], limits)
+        weight[r, : len(origin)], room[r, : problem.n_agents] = whole
+    items, cost = ListedItems(task, problem.n_tasks), [pairs.cost[origin], leaving[optional]]
+    reduced, scale = reduce_costs(np.concatenate(cost), items, problem.maximize)
+    origin = np.concatenate([origin, np.full(len(optional), -1)], dtype=np.int32)
+    return GapForm(problem, reduced, scale, items, agent, task, origin, weight, room)

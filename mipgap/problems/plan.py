@@ -1,51 +1,124 @@
-"""A solution as tables, for files, data frames and plots."""
+"""A GAP's solution in the user's own numbers, with its exact loads and objective."""
 
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from numbers import Real
 from typing import Any
 
-from mipgap.problems.check import loads, owners, task_costs
-from mipgap.problems.dispatch import Problem
-from mipgap.problems.gap import GAP, by_resource
+import numpy as np
 
-Rows = list[list[Any]]  # names are text; an amount is a float, or None for an empty cell
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.common.errors import InputError
+from mipgap.problems.decimals import EXACT_LIMIT, exact, exact_sum
+from mipgap.problems.gap import GAP, left_out_costs, task_label
+from mipgap.problems.pairs import starts
 
-
-def names(problem: GAP) -> tuple[list[Any], list[Any]]:
-    """The agents and the tasks, by name or else by index."""
-    return (
-        list(problem.agents or range(problem.n_agents)),
-        list(problem.tasks or range(problem.n_tasks)),
-    )
+DOUBT = 1e-7  # relative; far more than a float sum of a problem's weights can be off by
 
 
-def _per_resource(problem: GAP, name: str) -> list[str]:
-    return [name, *(f"{name}_{r}" for r in range(1, problem.n_resources))]
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Some allowed pairs. They need not keep the capacities."""
+
+    problem: GAP
+    pairs: Ints  # places in the problem's list, in the order of their tasks
+
+    @cached_property
+    def agent(self) -> Ints:
+        return self.problem.pairs.agent[self.pairs]
+
+    @cached_property
+    def task(self) -> Ints:
+        return self.problem.pairs.task[self.pairs]
+
+    @cached_property
+    def agents_of_task(self) -> Ints:
+        """How many each task has."""
+        return np.bincount(self.task, minlength=self.problem.n_tasks)
+
+    @cached_property
+    def tasks_of_agent(self) -> Ints:
+        """How many each agent has."""
+        return np.bincount(self.agent, minlength=self.problem.n_agents)
+
+    @property
+    def left_out(self) -> Mask:
+        return self.agents_of_task == 0
+
+    def assignment(self) -> list[Any]:
+        """For each task its agent, or None."""
+        owner = np.full(self.problem.n_tasks, None)
+        owner[self.task] = self.agent
+        return owner.tolist()
+
+    def task_costs(self) -> Floats:
+        """What each task adds to the objective."""
+        cost = left_out_costs(self.problem)
+        cost[self.task] = self.problem.pairs.cost[self.pairs]
+        return cost
+
+    def objective(self) -> Fraction:
+        return exact_sum(self.task_costs())
+
+    def load(self, resource: int, agent: int) -> Fraction:
+        weight, start = self._weights_by_agent
+        return exact_sum(weight[resource, start[agent] : start[agent + 1]])
+
+    def loads(self) -> Floats:
+        """Resources × agents, each the float that is nearest to the exact sum."""
+        rough, is_exact = self._rough_loads
+        if is_exact:
+            return rough
+        return np.reshape([float(self.load(*at)) for at in np.ndindex(rough.shape)], rough.shape)
+
+    def beyond(self, limit: Floats, sign: int = 1) -> list[tuple[int, int]]:
+        """Each (resource, agent) whose load is above its limit, or below it for the sign −1."""
+        rough, is_exact = self._rough_loads
+        margin = 0 if is_exact else DOUBT * rough
+        doubtful = np.argwhere(sign * (rough - limit) > -margin).tolist()
+        return [
+            (r, i)
+            for r, i in doubtful
+            if is_exact or sign * (self.load(r, i) - exact(limit[r, i])) > 0
+        ]
+
+    @cached_property
+    def _rough_loads(self) -> tuple[Floats, bool]:
+        """Float sums, and whether they are exact."""
+        carried = self.problem.pairs.weight.take(self.pairs, axis=1)
+        sums = np.array([np.bincount(self.agent, w, self.problem.n_agents) for w in carried], float)
+        return sums, bool(sums.max() < EXACT_LIMIT and (carried == np.rint(carried)).all())
+
+    @cached_property
+    def _weights_by_agent(self) -> tuple[Floats, Ints]:
+        pairs, listed = np.sort(self.pairs), self.problem.pairs
+        return listed.weight[:, pairs], starts(listed.agent[pairs], listed.n_agents)
 
 
-def assignment_table(problem: Problem, assignment: Any) -> Rows:
-    if not isinstance(problem, GAP):
-        return [[*"ijk", "cost"], *([*t, float(problem.cost[tuple(t)])] for t in assignment)]
-    owner, (weight, _), (agents, tasks) = (
-        owners(problem, assignment),
-        by_resource(problem),
-        names(problem),
-    )
-    rows: Rows = [["task", "agent", "cost", *_per_resource(problem, "weight")]]
-    for j, (i, cost) in enumerate(zip(owner, task_costs(problem, owner).tolist(), strict=True)):
-        if i == problem.n_agents:
-            rows.append([tasks[j], None, cost, *[None] * len(weight)])
-        else:
-            rows.append([tasks[j], agents[i], cost, *weight[:, i, j].tolist()])
-    return rows
+def read_plan(problem: GAP, assignment: Any) -> tuple[Plan, list[tuple[int, int]]]:
+    """The allowed pairs of an assignment, and each (agent, task) of it that is forbidden."""
+    m, n = problem.n_agents, problem.n_tasks
+    if isinstance(assignment, str | dict | set) or not hasattr(assignment, "__len__"):
+        raise InputError(f"The assignment must be a list of {n} agent indices, one per task.")
+    if len(assignment) != n:
+        raise InputError(f"The assignment has {len(assignment)} tasks, but the problem has {n}.")
+    given = [(agent, j) for j, agent in enumerate(assignment) if agent is not None]
+    for agent, j in given:
+        if not is_index(agent, m):
+            raise InputError(
+                f"The assignment gives {task_label(problem, j)} to {agent!r}. "
+                f"Expected an agent's index from 0 to {m - 1}, or null."
+            )
+    named = np.array(given, np.int64).reshape(-1, 2)
+    pairs = problem.pairs.find(*named.T)
+    return Plan(problem, pairs[pairs >= 0]), [(i, j) for i, j in named[pairs < 0].tolist()]
 
 
-def loads_table(problem: GAP, assignment: Any) -> Rows:
-    owner, (_, capacity) = owners(problem, assignment), by_resource(problem)
-    load = loads(problem, owner)
-    rows: Rows = [
-        ["agent", "tasks", *_per_resource(problem, "load"), *_per_resource(problem, "capacity")]
-    ]
-    for i, agent in enumerate(names(problem)[0]):
-        rows.append(
-            [agent, int((owner == i).sum()), *load[:, i].tolist(), *capacity[:, i].tolist()]
-        )
-    return rows
+def is_index(value: Any, count: int) -> bool:
+    """Whether it is a whole number from 0 to count − 1."""
+    if type(value) is int:
+        return 0 <= value < count
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    return 0 <= float(value) < count and float(value).is_integer()

@@ -3,15 +3,18 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
-from mipgap.common.arrays import Floats, Ints, Mask
-from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact_sum
+from mipgap.common.arrays import Floats
+from mipgap.problems.decimals import EXACT_LIMIT, SAMPLE, decimal_places, exact_sum
+from mipgap.problems.items import Items
 
 TOLERANCE = 1e-9  # relative; for costs that no unit makes whole
 COARSEST = 1e-6  # of the objective: a proof that may miss by more is none
+NOISE = 1e-15  # relative; what a product such as 35 × 0.01 may be off by
+USUAL_COST = 128  # solvers have absolute tolerances, and costs of this size suit them
+LARGEST_COST = 2.0**340  # its cube is still a float
 
 
 @dataclass(frozen=True)
@@ -61,52 +64,29 @@ class Scale:
         return float(math.ceil(bound)) if self.whole and math.isfinite(bound) else bound
 
 
-@dataclass(frozen=True, eq=False)
-class CostTable:
-    """A minimisation in which each item takes one option: for a GAP, each task an agent."""
-
-    cost: Floats  # options × items, from 0; infinite if the option is forbidden or can never fit
-    scale: Scale
-
-    @cached_property
-    def usable(self) -> Mask:
-        return np.isfinite(self.cost)
-
-    @cached_property
-    def ceiling(self) -> float:
-        """No solution costs more."""
-        return float(self.cost.max(axis=0, where=self.usable, initial=0).sum()) * (1 + 1e-9)
-
-    @cached_property
-    def cost_scale(self) -> float:
-        return typical_regret(self.cost)
-
-    def total(self, choice: Ints) -> float:
-        return float(self.cost[choice, np.arange(len(choice))].sum())
-
-
-def reduce_costs(cost: Floats, usable: Mask, maximize: bool) -> tuple[Floats, Scale]:
-    """Options × items costs as a minimisation in which each item's cheapest option costs 0.
+def reduce_costs(cost: Floats, items: Items, maximize: bool) -> tuple[Floats, Scale]:
+    """The options' costs as a minimisation in which each item's cheapest option costs 0.
 
     Every item takes exactly one option, so this shifts all solutions alike. The costs become the
-    smallest possible whole numbers if decimals can write them. Unusable options cost infinity.
+    smallest possible whole numbers if decimals can write them. NaN marks an option that cannot be
+    used, and it comes out infinite.
     """
-    sign = -1 if maximize else 1
-    places = decimal_places(cost.ravel("K") if usable.all() else cost[usable], noise=1e-15)
+    sign, usable = -1 if maximize else 1, ~np.isnan(cost)
+    kept = slice(None) if usable.all() else usable  # spares a copy
+    places = decimal_places(cost[kept], noise=NOISE)
     reduced = np.where(usable, cost * sign, np.inf)
     unit = Fraction(1, 10 ** (places or 0))
-    if places is not None:
+    if places:
         np.rint(reduced * 10.0**places, out=reduced)
-    cheapest = reduced.min(axis=0)
+    cheapest = items.least(reduced)
     cheapest[np.isinf(cheapest)] = 0
-    reduced -= cheapest
+    reduced -= items.spread(cheapest)
+    largest = reduced[kept].max(initial=0)
     if places is None:
-        # Solvers have absolute tolerances, so bring the costs to a size that suits them.
-        divisor = 2.0 ** round(math.log2(typical_regret(reduced) / 128))
-        divisor = max(divisor, 2.0 ** round(math.log2(reduced[usable].max() + 1e-200) - 340))
+        divisor = max(typical_regret(reduced, items) / USUAL_COST, largest / LARGEST_COST)
+        divisor = 2.0 ** round(math.log2(divisor))
     else:
-        left = reduced.ravel("K") if usable.all() else reduced[usable]
-        divisor = common_divisor(left) if left.size and left.max() < EXACT_LIMIT else 1
+        divisor = common_divisor(reduced[kept]) if largest < EXACT_LIMIT else 1
     reduced /= divisor
     offset = unit * exact_sum(cheapest)
     finest = float(np.abs(cost).min(where=usable & (cost != 0), initial=np.inf))
@@ -114,13 +94,13 @@ def reduce_costs(cost: Floats, usable: Mask, maximize: bool) -> tuple[Floats, Sc
 
 
 def common_divisor(whole: Floats) -> int:
-    if np.gcd.reduce(whole[:64].astype(np.int64)) == 1:
+    if np.gcd.reduce(whole[:SAMPLE].astype(np.int64)) == 1:
         return 1
     return int(np.gcd.reduce(whole.astype(np.int64))) or 1
 
 
-def typical_regret(reduced: Floats) -> float:
+def typical_regret(reduced: Floats, items: Items) -> float:
     """The usual cost of denying an item its cheapest option. Huge penalty costs do not sway it."""
-    regret = reduced.min(axis=0, where=reduced > 0, initial=np.inf)
+    regret = items.least(np.where(reduced > 0, reduced, np.inf))
     regret = np.sort(regret[np.isfinite(regret)])
     return float(regret[len(regret) // 2]) if len(regret) else 1.0

@@ -1,39 +1,24 @@
 """One run of a bounding method: its best bound so far, and the prices that gave it."""
 
 import logging
-import math
 from typing import Any
 
 from mipgap.common.arrays import Floats
-from mipgap.common.clock import Clock
-from mipgap.problems.dispatch import Form
 from mipgap.result import BoundResult, BoundStatus, Column, Stop
-from mipgap.search.limits import OnProgress, Watch
+from mipgap.search.run import Run
 
 
-class BoundRun(Watch):
-    """All values here are in the method's minimisation form."""
+class BoundRun(Run):
+    """A run whose bound is not rounded, and which ends when the method says so."""
 
-    def __init__(
-        self,
-        form: Form,
-        solver: str = "highs",
-        clock: Clock | None = None,
-        time_limit: float | None = None,
-        on_progress: OnProgress | None = None,
-    ) -> None:
-        super().__init__(clock or Clock(), time_limit, on_progress)
-        self.form, self.solver = form, solver
-        self.bound = -math.inf
-        self.prices: Floats | None = None
-        self.columns: list[Column] | None = None
-        self._ending: tuple[BoundStatus, Stop] | None = None
-        self.stats["iterations"] = 0
+    prices: Floats | None = None
+    columns: list[Column] | None = None
+    _ending: tuple[BoundStatus, Stop] | None = None
 
     def raise_bound(self, bound: float, prices: Floats | None = None) -> None:
         """A bound above the cost of the dearest solution proves that there is none."""
         if bound > self.form.ceiling:
-            self.infeasible()
+            self.exhausted()
         elif bound > self.bound and self._ending is None:
             self.bound, self.prices = bound, None if prices is None else prices.copy()
             self.shown = self.shown[0], self.form.scale.to_user(bound)
@@ -46,7 +31,7 @@ class BoundRun(Watch):
         self.shown = self.stats["master_value"], self.shown[1]
         self.report()
 
-    def infeasible(self) -> None:
+    def exhausted(self) -> None:
         self._ending = "infeasible", "solved"
 
     def converged(self, stop: Stop = "solved") -> None:
@@ -58,7 +43,7 @@ class BoundRun(Watch):
     def stop_reason(self) -> Stop | None:
         return self._ending[1] if self._ending else super().stop_reason()
 
-    def result(self, method: str) -> BoundResult:
+    def bound_result(self) -> BoundResult:
         if self.stop_reason() is None:
             logging.getLogger("mipgap").warning(
                 "The numbers span more digits than the method can resolve. The bound is valid, "
@@ -78,8 +63,8 @@ class BoundRun(Watch):
             seconds=self.clock.seconds,
             compile_seconds=self.clock.compile_seconds,
             history=self.history,
-            method=method,
-            solver=self.solver,
-            stats=self.stats,
+            method=self.settings.method,
+            solver=self.settings.solver,
+            stats={"iterations": self.iterations, **self.stats},
             **known,
         )

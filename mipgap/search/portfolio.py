@@ -11,12 +11,12 @@ from mipgap.search.run import Run
 from mipgap.search.scheduler import Searcher, take_turns
 from mipgap.search.targets import RisingTargets, Slice, search_here
 from mipgap.search.team import as_team
-from mipgap.search.tree import SLICE, AnyRoot, AnyTree
+from mipgap.search.tree import SLICE, PricedRoot, TargetTree
 
 REMOTE_SLICE = 30 * SLICE  # long enough to dwarf the journey
 
 
-class Plan(NamedTuple):
+class Portfolio(NamedTuple):
     """What differs between the problems. A wait is the tree's effort before a first turn."""
 
     improvers: Callable[[Callable[[], Any], Run], list[Searcher]]  # given the current root
@@ -25,7 +25,7 @@ class Plan(NamedTuple):
     mip_wait: float
 
 
-def portfolio(root: AnyRoot, plan: Plan, run: Run) -> None:
+def portfolio(root: PricedRoot, plan: Portfolio, run: Run) -> None:
     """Every local worker runs the tree and the improvers, and the first one the rest too.
 
     It returns before the run stops only if the tree cannot go on.
@@ -43,7 +43,7 @@ def portfolio(root: AnyRoot, plan: Plan, run: Run) -> None:
         as_team(run, jobs, independent=False)
 
 
-def _work_here(targets: RisingTargets, plan: Plan, first: bool, run: Run) -> None:
+def _work_here(targets: RisingTargets, plan: Portfolio, first: bool, run: Run) -> None:
     searchers = [Searcher(targets.slices(run), 0, 1, 1, lambda: targets.is_last(run))]
     searchers += plan.improvers(lambda: targets.root, run)
     if first:
@@ -65,7 +65,7 @@ def _work_there(targets: RisingTargets, client: Any, run: Run) -> None:
     """Stands in for a remote worker. A subtree stays here until its result has come back."""
     lost = False
 
-    def search_there(work: Slice) -> tuple[AnyTree, Ints | None]:
+    def search_there(work: Slice) -> tuple[TargetTree, Ints | None]:
         nonlocal lost
         try:
             packed = cluster.call(

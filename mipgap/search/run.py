@@ -5,7 +5,6 @@ in the method's minimisation form.
 """
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,42 +13,14 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.clock import Clock
-from mipgap.common.options import count, number, one_of
-from mipgap.problems.dispatch import Form, names_of
-from mipgap.result import Result, Status, Stop, relative_gap
-from mipgap.search.limits import OnProgress, Watch
+from mipgap.problems.dispatch import names_of
+from mipgap.problems.form import Form
+from mipgap.result import Progress, Result, Status, Stop, relative_gap
+from mipgap.search.settings import ENDLESS, Settings
 
-SOLVERS = ("highs", "scip")
-
-
-@dataclass(frozen=True)
-class Settings:
-    method: str = "auto"
-    solver: str = "highs"
-    time_limit: float | None = None
-    gap: float = 0.0
-    target: float | None = None
-    iterations: int | None = None
-    seed: int = 0
-    workers: int = 1
-
-    def checked(self) -> "Settings":
-        limit, target, steps = self.time_limit, self.target, self.iterations
-        return Settings(
-            self.method,
-            one_of("solver", self.solver, SOLVERS),
-            None if limit is None else number("The time limit", limit, 0),
-            number("The gap", self.gap, 0),
-            None if target is None else number("The target", target),
-            None if steps is None else min(count("The number of iterations", steps), 2**62),
-            count("The seed", self.seed),
-            count("The number of workers", self.workers, 0, 1024) or _cores(),
-        )
-
-
-def _cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+OnProgress = Callable[[Progress], object]
+HEARTBEAT = 1.0  # seconds between reports when nothing improves
+TARGET_STEPS = 8  # a batch adds at most one part in so many to the time to a target
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +34,9 @@ class Solution:
     values: Floats | None = None  # of all the columns of a user's model
 
 
-class Run(Watch):
+class Run:
+    """Its clock and limits, its incumbent and bound, and the history of both."""
+
     def __init__(
         self,
         form: Form,
@@ -71,7 +44,13 @@ class Run(Watch):
         clock: Clock | None = None,
         on_progress: OnProgress | None = None,
     ) -> None:
-        super().__init__(clock or Clock(), settings.time_limit, on_progress)
+        self.clock = clock or Clock()
+        self.time_limit = math.inf if settings.time_limit is None else settings.time_limit
+        self.interrupted = self.out_of_memory = False
+        self.history: list[list[float | None]] = []
+        self.stats: dict[str, Any] = {}
+        self.shown: tuple[float | None, float | None] = (None, None)  # objective and bound
+        self._on_progress, self._reported_at = on_progress, 0.0
         self.form, self.scale, self.settings = form, form.scale, settings
         self.random = np.random.default_rng(settings.seed)
         self.best: Solution | None = None
@@ -82,7 +61,13 @@ class Run(Watch):
         self.save: Callable[[], None] = lambda: None  # called often, and after each improvement
 
     @property
+    def remaining(self) -> float:
+        """Seconds."""
+        return max(0.0, self.time_limit - self.clock.seconds)
+
+    @property
     def value(self) -> float:
+        """The incumbent's."""
         return math.inf if self.best is None else self.best.value
 
     @property
@@ -108,12 +93,12 @@ class Run(Watch):
     @property
     def iterations_left(self) -> int:
         limit = self.settings.iterations
-        return 2**62 if limit is None else max(0, limit - self.iterations)
+        return ENDLESS if limit is None else max(0, limit - self.iterations)
 
     def portion(self, most: float) -> int:
         """The iterations for one call of a kernel. They begin few, so a target is timed closely."""
         if self.settings.target is not None:
-            most = min(most, 1 + self.iterations // 8)
+            most = min(most, 1 + self.iterations // TARGET_STEPS)
         return int(min(most, self.iterations_left))
 
     def offer(self, choice: Ints, event: str = "") -> bool:
@@ -143,8 +128,11 @@ class Run(Watch):
         self.raise_bound(math.inf)
 
     def should_stop(self) -> bool:
+        """Ask this many times a second: it also saves, and reports progress."""
         self.save()
-        return super().should_stop()
+        if self._on_progress and self.clock.seconds > self._reported_at + HEARTBEAT:
+            self.report()
+        return self.stop_reason() is not None
 
     def stop_reason(self) -> Stop | None:
         if self.solved:
@@ -158,7 +146,28 @@ class Run(Watch):
             gap = relative_gap(*self.shown)
             if gap is not None and 0 < gap <= self.settings.gap:
                 return "gap"
-        return "iterations" if self.iterations_left == 0 else super().stop_reason()
+        if self.iterations_left == 0:
+            return "iterations"
+        if self.interrupted:
+            return "interrupted"
+        return "time_limit" if self.remaining == 0 else None
+
+    def count(self, key: str, amount: int = 1) -> None:
+        """Add to one of the result's `stats`."""
+        self.stats[key] = self.stats.get(key, 0) + int(amount)
+
+    def record(self, objective: float | None, bound: float | None, event: str = "") -> None:
+        """Add a line to the history, in the user's units."""
+        self.shown = objective, bound
+        self.history.append([self.clock.seconds, objective, bound])
+        self.report(event)
+
+    def report(self, event: str = "") -> None:
+        """Tell the user's callback how things stand."""
+        if self._on_progress:
+            self._reported_at = self.clock.seconds
+            gap = relative_gap(*self.shown)
+            self._on_progress(Progress(self._reported_at, *self.shown, gap, event))
 
     def result(self) -> Result:
         best = self.best
@@ -199,7 +208,7 @@ class Run(Watch):
             self.record(objective, bound, event)
 
 
-class Helper(Run):
+class SubRun(Run):
     """A short run within another, which ends when that one does. It may share its solutions."""
 
     def __init__(

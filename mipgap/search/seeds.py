@@ -11,7 +11,8 @@ from typing import Any
 
 from mipgap.common.clock import off_the_clock
 from mipgap.search import cluster
-from mipgap.search.run import Run, Settings
+from mipgap.search.run import Run
+from mipgap.search.settings import Settings
 from mipgap.search.team import Member, as_team
 
 Job = Callable[[Run], None]

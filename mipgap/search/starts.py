@@ -7,9 +7,9 @@ from typing import Any
 from mipgap.common.options import one_of
 from mipgap.problems.dispatch import check_solution
 from mipgap.search import methods
-from mipgap.search.run import Helper, Run
+from mipgap.search.run import Run, SubRun
 
-TIME_SHARE = 0.1
+TIME_SHARE = 0.1  # of the limit, at most; the method itself needs the rest
 
 
 def give_start(run: Run, assignment: Any, *, solver_judges: bool) -> None:
@@ -17,10 +17,12 @@ def give_start(run: Run, assignment: Any, *, solver_judges: bool) -> None:
     if not report.feasible:
         message = "The start is infeasible and was set aside: %s."
         logging.getLogger("mipgap").warning(message, report.violations[0])
+    elif (choice := run.form.choice(assignment)) is None:
+        logging.getLogger("mipgap").warning("The start breaks a rule and was set aside.")
     elif solver_judges:
-        run.starts.append(run.form.choice(assignment))
+        run.starts.append(choice)
     else:
-        run.offer(run.form.choice(assignment), "start")
+        run.offer(choice, "start")
 
 
 def start_method(table: Mapping[str, methods.Method], name: str | None) -> str:
@@ -48,7 +50,7 @@ def _find_start(
     if name == "solver" or run.best or run.starts:
         return
     seconds, iterations = run.time_limit * TIME_SHARE, table[name].start_iterations
-    helper = Helper(run, run.form, seconds, iterations, shares=not solver_judges)
+    helper = SubRun(run, run.form, seconds, iterations, shares=not solver_judges)
     methods.load(table, name, None)(run.form, helper)
     if helper.best and solver_judges:
         run.starts.append(helper.best.choice)

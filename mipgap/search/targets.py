@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from mipgap.common.arrays import Ints
 from mipgap.search.run import Run
-from mipgap.search.tree import SLICE, AnyRoot, AnyTree
+from mipgap.search.tree import SLICE, PricedRoot, TargetTree
 
 
 class Slice(NamedTuple):
-    tree: AnyTree
+    tree: TargetTree
     target: float
     overshoot: float
     budget: int
@@ -23,10 +23,10 @@ class Slice(NamedTuple):
 
 
 # Works on a slice, perhaps elsewhere. Returns the tree after it, and a solution if it met one.
-Searching = Callable[[Slice], tuple[AnyTree, Ints | None]]
+Searching = Callable[[Slice], tuple[TargetTree, Ints | None]]
 
 
-def search_here(work: Slice) -> tuple[AnyTree, Ints | None]:
+def search_here(work: Slice) -> tuple[TargetTree, Ints | None]:
     return work.tree, work.tree.search(*work[1:])
 
 
@@ -36,14 +36,14 @@ class _Question:
 
     target: float  # it falls as solutions are found
     overshoot: float
-    waiting: list[AnyTree]
+    waiting: list[TargetTree]
     busy: int = 0
     effort: int = 0
     nodes: int = 0
 
 
 class RisingTargets:
-    def __init__(self, root: AnyRoot, workers: int = 1) -> None:
+    def __init__(self, root: PricedRoot, workers: int = 1) -> None:
         self.root, self.workers, self.given_up = root, workers, False
         self._unit = 1.0 if root.form.scale.whole else 0.0
         self._step, self._bound = max(self._unit, root.form.cost_scale / 16), -math.inf
@@ -95,7 +95,7 @@ class RisingTargets:
         question.target = min(question.target, run.cutoff)
         return question
 
-    def _put_back(self, question: _Question, tree: AnyTree, run: Run) -> None:
+    def _put_back(self, question: _Question, tree: TargetTree, run: Run) -> None:
         question.busy -= 1
         question.target = min(question.target, run.cutoff)
         if tree.exhausted:

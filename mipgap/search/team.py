@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from mipgap.search.run import Run, Settings, Solution
+from mipgap.search.run import Run, Solution
+from mipgap.search.settings import Settings
 
 
 class Board:

@@ -1,27 +1,67 @@
-"""What the target search needs from a problem's root and tree."""
+"""What the target search needs from a problem's root and tree, and the loop that trees share."""
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol, Self
 
+import numpy as np
+
 from mipgap.common.arrays import Floats, Ints
-from mipgap.problems.dispatch import Form
+from mipgap.kernels.jit import inline_once
+from mipgap.problems.form import Form
 from mipgap.search.run import Run
 
 CLOSED, FOUND, BRANCH, PAUSED = range(4)  # how a node, or a slice of nodes, ends
-DEPTH, FLOOR, LEAVING = range(3)
+# A cursor holds the depth, the least depth that belongs to this tree, whether to go back before
+# the next node, and how many levels the tree has room for.
+DEPTH, FLOOR, LEAVING, LEVELS = range(4)
 SLICE = 10_000_000  # effort between looks at the clock, in units of about a nanosecond
 
 
-class AnyTree(ABC):
+@inline_once
+def depth_first(
+    state: Any,
+    visit: Callable[[Any, int, float, float], int],
+    refuse: Callable[[Any, int], None],
+    cursor: Ints,
+    effort: Ints,
+    target: float,
+    overshoot: float,
+    budget: int,
+    most_nodes: int,
+) -> tuple[int, int]:
+    """One slice. Returns how it ended, and its nodes.
+
+    `visit(state, depth, target, overshoot)` bounds a node, and chooses an option if it returns
+    BRANCH. `refuse(state, depth)` goes back to that node, and refuses the option.
+    """
+    limit, nodes = effort[0] + budget, 0
+    while True:
+        if cursor[LEAVING]:
+            cursor[DEPTH], cursor[LEAVING] = cursor[DEPTH] - 1, 0
+            if cursor[DEPTH] < cursor[FLOOR]:
+                return CLOSED, nodes
+            refuse(state, cursor[DEPTH])
+        if nodes >= most_nodes or effort[0] >= limit or cursor[DEPTH] == cursor[LEVELS]:
+            return PAUSED, nodes
+        nodes += 1
+        outcome = visit(state, cursor[DEPTH], target, overshoot)
+        if outcome == FOUND:
+            return FOUND, nodes
+        cursor[DEPTH] += outcome == BRANCH
+        cursor[LEAVING] = outcome == CLOSED
+
+
+class TargetTree(ABC):
     """A depth-first search that can pause at any node, travel to another machine, and be split.
 
     Each level chooses an option, and refuses it on the way back. Above the floor, those refusals
     belong to other trees.
     """
 
-    cursor: Ints  # by DEPTH, FLOOR and LEAVING, which says to go back before the next node
-    nodes = 0
+    def __init__(self, levels: int) -> None:
+        self.cursor, self.nodes = np.array([0, 0, 0, levels], np.int64), 0
 
     @property
     def exhausted(self) -> bool:
@@ -29,14 +69,34 @@ class AnyTree(ABC):
 
     @property
     @abstractmethod
-    def effort(self) -> int: ...
+    def effort(self) -> int:
+        """All that it has spent."""
 
     @abstractmethod
+    def explore(self, target: float, overshoot: float, budget: int, nodes: int) -> tuple[int, int]:
+        """Call the kernel that runs `depth_first`."""
+
+    @abstractmethod
+    def solution(self) -> Ints:
+        """The choice at a node that ended as FOUND."""
+
     def search(self, target: float, overshoot: float, budget: int, nodes: int) -> Ints | None:
         """Go on until a solution, the end of the tree, or the end of either allowance.
 
         After a solution, lower the target below it before going on.
         """
+        outcome, used = self.explore(float(target), float(overshoot), int(budget), int(nodes))
+        self.nodes += used
+        return self.solution() if outcome == FOUND else None
+
+    def short_search(
+        self, target: Callable[[], float], overshoot: float, nodes: int
+    ) -> Iterator[tuple[Ints | None, int]]:
+        """Up to so many nodes. Yields each slice's solution, if any, and its effort."""
+        while not self.exhausted and self.nodes < nodes:
+            spent = self.effort
+            found = self.search(target(), overshoot, SLICE, nodes - self.nodes)
+            yield found, self.effort - spent
 
     def split(self) -> Self | None:
         """Give away the open branch that is nearest to the root, if there is one."""
@@ -48,7 +108,7 @@ class AnyTree(ABC):
         return other
 
 
-class AnyRoot(Protocol):
+class PricedRoot(Protocol):
     """A solution that takes an option and beats the incumbent costs at least bound + its rise."""
 
     bound: float
@@ -57,12 +117,12 @@ class AnyRoot(Protocol):
     def form(self) -> Form: ...
 
     def rises(self) -> Floats:
-        """Options × items, and infinite for an unusable option."""
+        """By option, and infinite for an unusable one."""
 
-    def refined(self, run: Run, rounds: int) -> tuple["AnyRoot", int]:
+    def refined(self, run: Run, rounds: int) -> tuple["PricedRoot", int]:
         """Another root, from a finer climb with stages of this length; and the effort it took."""
 
-    def tree_for(self, target: float) -> AnyTree:
+    def tree_for(self, target: float) -> TargetTree:
         """A search over the options that a solution of at most `target` can use."""
 
     def learn(self, tree: Any) -> None:

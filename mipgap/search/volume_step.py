@@ -8,6 +8,12 @@ from typing import Any
 
 from mipgap.kernels.jit import inline
 
+DENORMAL_GUARD = 1e-30  # an average that decays towards 0 would slow its loop badly
+LEAST_MEMORY = 10  # steps in the average; fewer zigzag
+MEMORIES = 5  # in a long climb, so that its first steps are forgotten
+SPEED_UP, SLOW_DOWN, TOP_PACE = 1.1, 0.66, 2.0  # the paper's
+LEAST_LENGTH = 1e-3  # of the direction, squared; keeps a step finite near the optimum
+
 
 @inline
 def begin(dual: Any) -> None:
@@ -18,7 +24,7 @@ def begin(dual: Any) -> None:
 @inline
 def memory_of(rounds: int) -> int:
     """A long climb averages over more steps, and is slower to give up on its pace."""
-    return max(10, rounds // 5)
+    return max(LEAST_MEMORY, rounds // MEMORIES)
 
 
 @inline
@@ -42,19 +48,19 @@ def advance(
     for j in range(len(price)):
         wrong += abs(missing[j])
         agreement += missing[j] * direction[j]
-        direction[j] += blend * (missing[j] - direction[j]) + 1e-30  # keeps denormals out
+        direction[j] += blend * (missing[j] - direction[j]) + DENORMAL_GUARD
         length += direction[j] ** 2
     if bound > best:
         best, fails = bound, 0
         for j in range(len(price)):
             price[j] = trial[j]
         if agreement >= 0:
-            pace = min(2.0, pace * 1.1)
+            pace = min(TOP_PACE, pace * SPEED_UP)
     else:
         fails += 1
         if fails == memory // 3:
-            pace, fails = pace * 0.66, 0
-    step = pace * (aim - best) / max(length, 1e-3)
+            pace, fails = pace * SLOW_DOWN, 0
+    step = pace * (aim - best) / max(length, LEAST_LENGTH)
     for j in range(len(price)):
         trial[j] = price[j] + step * direction[j]
     return best, pace, fails, wrong == 0

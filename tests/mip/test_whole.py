@@ -6,7 +6,7 @@ import mipgap
 from mipgap import GAP
 from mipgap.mip.program import core_program
 from mipgap.problems.gap_form import gap_form
-from mipgap.search.run import SOLVERS
+from mipgap.search.settings import SOLVERS
 from tests.oracles import assert_solved, brute_force, feasible_solutions, small_gaps
 
 

@@ -9,7 +9,8 @@ from mipgap.ap3.root import Root as Ap3Root
 from mipgap.gap.exact.root import Root
 from mipgap.problems.dispatch import form_of
 from mipgap.problems.generate import generate
-from mipgap.search.run import Run, Settings
+from mipgap.search.run import Run
+from mipgap.search.settings import Settings
 from tests.oracles import assert_solved, brute_force, small_ap3s, small_gaps
 
 

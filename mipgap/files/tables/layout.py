@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mipgap.problems.gap import GAP
-from mipgap.problems.plan import Rows, names
+from mipgap.problems.plan_tables import Rows, names
 
 
 def cost_name(problem: GAP) -> str:

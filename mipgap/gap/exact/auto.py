@@ -12,7 +12,7 @@ from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
 from mipgap.mip.auto import by_mip, by_reduced_mips, start_from_relaxation
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.portfolio import Plan, portfolio
-from mipgap.search.run import Helper, Run
+from mipgap.search.run import Run, SubRun
 from mipgap.search.scheduler import Searcher
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
     elif form.problem.n_tasks > FEW_TASKS:
         from mipgap.gap.heuristics.ejection_chain import Options, ejection_chain
 
-        ejection_chain(form, Helper(run, form, run.remaining / 4, PROBES, shares=True), Options())
+        ejection_chain(form, SubRun(run, form, run.remaining / 4, PROBES, shares=True), Options())
     if not run.should_stop():
         by_mip(form, run)
 

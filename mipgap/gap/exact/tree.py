@@ -11,7 +11,7 @@ from mipgap.gap.relaxation.pairs import Pairs, drop
 from mipgap.gap.relaxation.penalties import Penalties, new_penalties
 from mipgap.gap.relaxation.volume import Dual, new_dual
 from mipgap.kernels.jit import inline, kernel
-from mipgap.search.tree import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, AnyTree
+from mipgap.search.tree import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, TargetTree
 
 BRANCHED, REFUSED = 3, 4  # in the cursor: the level of the last branch or −1, and its kind
 SAVED_PRICES = 4_000_000
@@ -35,7 +35,7 @@ def new_trail(n: int, m: int, lessons: Floats) -> Trail:
     return Trail(end, room, price, agent, pair, np.empty(n), lessons)
 
 
-class Tree(AnyTree):
+class Tree(TargetTree):
     """`lessons` has a row for each slot of the pairs. The tree takes over both."""
 
     def __init__(

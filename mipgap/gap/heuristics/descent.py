@@ -13,7 +13,7 @@ from mipgap.gap.heuristics.moves import (
 )
 from mipgap.kernels.jit import kernel
 from mipgap.problems.gap_form import GapForm
-from mipgap.search.limits import Watch
+from mipgap.search.run import Run
 
 PARTNERS = 200  # swap partners tried per agent, which keeps a sweep linear in the tasks
 BATCH = 5_000_000  # moves costed between looks at the clock
@@ -51,7 +51,7 @@ def fair_penalties(form: GapForm, rate: Floats) -> Floats:
 def descend(
     board: Board,
     near: Ints,
-    watch: Watch,
+    run: Run,
     kinds: int = SHIFTS | SWAPS,
     overloaded_only: bool = False,
 ) -> bool:
@@ -65,31 +65,31 @@ def descend(
     # Rounding could make a ring of moves look like gains, so the sweeps are counted.
     for _ in range(min(100 * n, max(2 * n, 10 * batch)) // min(n, batch)):
         task, idle = _sweep(board, near, task, idle, min(n, batch), kinds, overloaded_only)
-        if idle >= n or watch.should_stop():
+        if idle >= n or run.should_stop():
             break
     return bool((board.owner != before).any())
 
 
-def descend_feasibly(board: Board, near: Ints, watch: Watch) -> None:
+def descend_feasibly(board: Board, near: Ints, run: Run) -> None:
     """Variable neighbourhood descent on a board without overload, which it keeps so."""
     penalty = board.penalty.copy()
     board.penalty[:] = 1e200
     for _ in range(100):
-        if not any(descend(board, near, watch, kind) for kind in (SHIFTS, CHAINS, SWAPS)):
+        if not any(descend(board, near, run, kind) for kind in (SHIFTS, CHAINS, SWAPS)):
             break
     board.penalty[:] = penalty
 
 
-def repair(board: Board, near: Ints, watch: Watch) -> bool:
+def repair(board: Board, near: Ints, run: Run) -> bool:
     """Raise the penalties of overloaded agents until descent clears them. Returns if it did."""
     n, m = board.cost.shape
     for turn in range(REPAIR_ROUNDS):
-        if board.overloaded[0] == 0 or watch.should_stop():
+        if board.overloaded[0] == 0 or run.should_stop():
             break
         if turn == REPAIR_ROUNDS // 10:
             near = np.tile(np.arange(m), (n, 1))
         board.penalty[board.excess > 0] *= 1.25 if turn < 12 else 2.0
-        descend(board, near, watch, overloaded_only=turn % 8 < 7)
+        descend(board, near, run, overloaded_only=turn % 8 < 7)
     return bool(board.overloaded[0] == 0)
 
 

@@ -20,7 +20,7 @@ from mipgap.kernels.jit import inline, kernel
 from mipgap.kernels.random import below, uniform
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.elite import Elite, admit, copy, new_elite
-from mipgap.search.run import Helper, Run
+from mipgap.search.run import Run, SubRun
 
 FULL_PENALTY = 1000  # times the fair one: the paper's ρ, in the problem's own units
 SINCE_BEST, SINCE_ELITE = range(2)
@@ -72,7 +72,7 @@ def hybrid_tabu(form: GapForm, run: Run, options: Options) -> None:
         annealing.anneal(
             form,
             walk,
-            Helper(run, form, run.remaining / 2, run.iterations_left, shares=True),
+            SubRun(run, form, run.remaining / 2, run.iterations_left, shares=True),
             options,
             False,
         )

@@ -11,6 +11,7 @@ from mipgap.gap.relaxation.volume import Dual, climb
 from mipgap.search.stages import Core, Relaxation, stages
 
 CORE = 4  # pairs per task that the steps look at, to begin with
+PAIR_EFFORT = 30  # in one step, at the most
 
 
 def ascend(
@@ -26,7 +27,7 @@ def ascend(
     def narrow(size: int) -> Core:
         whole = len(pairs.task) <= 2 * size
         core = pairs if whole else subset(pairs, agent, _promising(pairs, agent, dual, size))
-        return Core(partial(climb, core, dual), 30 * len(core.task) + 1, whole)
+        return Core(partial(climb, core, dual), PAIR_EFFORT * len(core.task) + 1, whole)
 
     relaxation = Relaxation(dual.price, evaluate, narrow, CORE * len(pairs.open))
     return stages(relaxation, reach, finest, rounds, enough)
@@ -39,11 +40,3 @@ def _promising(pairs: Pairs, agent: Ints, dual: Dual, size: int) -> Ints:
     np.minimum.at(cheapest, pairs.task, priced)
     priced -= np.maximum(cheapest, dual.price)[pairs.task]
     return np.flatnonzero((priced <= max(np.partition(priced, size)[size], 0)) | (pairs.taken > 0))
-
-
-def taken_owners(pairs: Pairs) -> Ints:
-    """The assignment, when the knapsacks of a full set of pairs took each task once."""
-    slots = np.flatnonzero(pairs.taken)
-    owner = np.empty(len(pairs.open), np.int64)
-    owner[pairs.task[slots]] = np.searchsorted(pairs.end, slots, side="right")
-    return owner

@@ -12,10 +12,19 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints
 from mipgap.kernels.jit import inline, inline_once, inner
 from mipgap.kernels.simd import LANES, fill_cells, improve_cells, larger
+from mipgap.problems.scale import TOLERANCE
 
 TABLE_ROOM = 8176  # a core with more room goes to the list of states
-STATES = 1 << 19
+STATES = 1 << 19  # about a millisecond's worth; past that a bound must do
 NOTHING = -1e280  # below any value, and still finite when multiplied by a weight
+MARGIN = 1e-12  # relative; keeps rounding from settling an item wrongly
+COARSE_UNITS = 2**30  # that a core's profits are cut into, so that their sum fits 32 bits
+CACHE_LINE = 64  # bytes; a block that straddles two loads more slowly
+MOST_PROBES = 40  # for the critical rate; a handful is usual
+LANE_BITS = LANES.bit_length() - 1
+# Measured nanoseconds: for a call, an item and a core item; and the cells done in one.
+CALL_EFFORT, ITEM_EFFORT, CORE_EFFORT, CELLS_PER_EFFORT = 50, 4, 10, 32
+STATES_AS_CELLS = 9600  # an item in the list of states takes about as long as so many cells
 
 
 class Table(NamedTuple):
@@ -42,7 +51,7 @@ def new_knapsack(items: int, tolerance: float) -> Knapsack:
         np.empty(items),
         np.empty(items + 1, np.uint32),
         _new_table(items, np.float64, NOTHING),
-        _new_table(items, np.int32, -(2**31)),
+        _new_table(items, np.int32, np.iinfo(np.int32).min),
         np.empty(items * (TABLE_ROOM // LANES + 1), np.uint16),
         np.empty(STATES, np.int64),
         np.empty(STATES),
@@ -53,9 +62,16 @@ def new_knapsack(items: int, tolerance: float) -> Knapsack:
 
 def _new_table(items: int, kind: type, nothing: float) -> Table:
     row: np.ndarray = np.empty(TABLE_ROOM + 3 * LANES, kind)
-    row = row[-row.ctypes.data % 64 // row.itemsize :]
+    row = row[-row.ctypes.data % CACHE_LINE // row.itemsize :]
     row[:LANES] = nothing
     return Table(row, np.empty(items, kind))
+
+
+@inline
+def effort_of(items: int, core: int, room: int) -> int:
+    """What a call of `pack` takes."""
+    cells = min(room, STATES_AS_CELLS)
+    return CALL_EFFORT + ITEM_EFFORT * items + core * (CORE_EFFORT + cells // CELLS_PER_EFFORT)
 
 
 @inline_once
@@ -83,16 +99,16 @@ def pack(
 
     if guess_weight > room:
         guess = 0.0
-    gap = upper - guess + 1e-12 * upper
+    gap = upper - guess + MARGIN * upper
     size = 0
     for k in range(len(weight)):
         size += (profit[k] > 0) & (abs(profit[k] - rate * weight[k]) <= gap)
     stale = size > usual + 2
     if stale:
         rate, upper, greedy = _critical_rate(profit, weight, room, rate, wanted, wanted_weight)
-        gap = upper - max(guess, greedy) + 1e-12 * upper
+        gap = upper - max(guess, greedy) + MARGIN * upper
 
-    size, value, core_profit, left = 0, 0.0, 1e-200, room
+    size, value, core_profit, left = 0, 0.0, -1 / NOTHING, room
     for k in range(len(weight)):
         reduced = profit[k] - rate * weight[k]
         settled, doubtful = reduced > gap, (profit[k] > 0) & (abs(reduced) <= gap)
@@ -104,7 +120,7 @@ def pack(
         size += doubtful
     if stale or size < usual:
         usual = size
-    grain = core_profit / 2**30
+    grain = core_profit / COARSE_UNITS
     if left > TABLE_ROOM:
         value += _by_states(work, weight, taken, size, left, rate, gap)
     elif size * grain <= work.tolerance:
@@ -129,7 +145,7 @@ def _critical_rate(
     """
     over, over_weight, under, under_weight = wanted, wanted_weight, 0.0, 0
     under_rate = upper = -NOTHING
-    for probe in range(40):
+    for probe in range(MOST_PROBES):
         if probe:
             rate = max(over - under, 0.0) / (over_weight - under_weight)
         value, load = 0.0, 0
@@ -156,7 +172,7 @@ def _by_table(
     table: Table, core: Ints, choices: Ints, weight: Ints, taken: Ints, size: int, room: int
 ) -> float:
     """One row, updated in place, and only in the band of cells that can still matter."""
-    row, blocks, core_weight = table.row, (room >> 4) + 1, 0
+    row, blocks, core_weight = table.row, (room >> LANE_BITS) + 1, 0
     for position in range(size):
         core_weight += weight[core[position]]
     room = min(room, core_weight)
@@ -165,7 +181,10 @@ def _by_table(
         load, gain = weight[core[position]], table.gain[position]
         so_far += load
         # Above `top`, all items so far fit. Below `bottom`, those to come cannot reach `room`.
-        top, bottom = min(so_far, room) >> 4, max(load, room - core_weight + so_far) >> 4
+        top, bottom = (
+            min(so_far, room) >> LANE_BITS,
+            max(load, room - core_weight + so_far) >> LANE_BITS,
+        )
         while filled <= top:
             filled += 1
             fill_cells(row, filled * LANES, everything)
@@ -178,8 +197,8 @@ def _by_table(
     for position in range(size - 1, -1, -1):
         k = core[np.uint64(position)]
         room = min(room, so_far)
-        bits = choices[np.uint64(position * blocks + (room >> 4))]
-        chosen = (bits >> (room & 15)) & (weight[k] <= room)
+        bits = choices[np.uint64(position * blocks + (room >> LANE_BITS))]
+        chosen = (bits >> (room & (LANES - 1))) & (weight[k] <= room)
         taken[k] = chosen
         room -= weight[k] * chosen
         so_far -= weight[k]
@@ -213,7 +232,7 @@ def _by_states(
     for position in range(size):
         k = core[position]
         loss, change = abs(profit[k] - rate * weight[k]), -weight[k] if taken[k] else weight[k]
-        limit = min(best, gap * (1 + 1e-9))
+        limit = min(best, gap * (1 + TOLERANCE))
         if loss > limit or best == 0 or first == last:
             break
         if last + 2 * (last - first) > STATES:

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.common.arrays import Floats, Ints
 from mipgap.kernels.jit import inline
+from mipgap.problems.gap_form import GapForm
+from mipgap.problems.pairs import starts
 
 
 class Pairs(NamedTuple):
@@ -29,25 +31,26 @@ class Pairs(NamedTuple):
 def new_pairs(
     agent: Ints, task: Ints, cost: Floats, weight: Ints, room: Ints, n_tasks: int
 ) -> Pairs:
-    """From pairs that are sorted by agent."""
-    edges = np.searchsorted(agent, np.arange(len(room) + 1))
+    """From pairs that are sorted by agent. Each one's origin is its slot."""
+    edges = starts(agent, len(room))
     return Pairs(
-        edges[:-1].copy(),
-        edges[1:].copy(),
-        room.astype(np.int64),
-        task.astype(np.uint32),
-        cost.astype(np.float64),
-        weight.astype(np.int64),
-        np.arange(len(task), dtype=np.uint32),
-        np.zeros(len(task), np.uint8),
-        np.zeros(len(task)),
-        np.ones(n_tasks),
+        start=edges[:-1].copy(),
+        end=edges[1:].copy(),
+        room=room.astype(np.int64),
+        task=task.astype(np.uint32),
+        cost=cost.astype(np.float64),
+        weight=weight.astype(np.int64),
+        origin=np.arange(len(task), dtype=np.uint32),
+        taken=np.zeros(len(task), np.uint8),
+        share=np.zeros(len(task)),
+        open=np.ones(n_tasks),
     )
 
 
-def masked_pairs(cost: Floats, weight: Ints, room: Ints, keep: Mask) -> Pairs:
-    agent, task = np.nonzero(keep)
-    return new_pairs(agent, task, cost[keep], weight[keep], room, cost.shape[1])
+def form_pairs(form: GapForm) -> Pairs:
+    """All the form's pairs, with their weights in the first resource."""
+    columns = form.agent, form.task, form.cost, form.weight[0]
+    return new_pairs(*columns, form.capacity[0], form.n_tasks)
 
 
 def agents_of(pairs: Pairs) -> Ints:
@@ -56,11 +59,16 @@ def agents_of(pairs: Pairs) -> Ints:
 
 
 def subset(pairs: Pairs, agent: Ints, slots: Ints) -> Pairs:
-    """A copy of these slots, which keep their origins."""
+    """A copy of these slots, in order."""
     columns = agent[slots], pairs.task[slots], pairs.cost[slots], pairs.weight[slots]
-    fewer = new_pairs(*columns, pairs.room, len(pairs.open))
-    fewer.origin[:] = pairs.origin[slots]
-    return fewer
+    return new_pairs(*columns, pairs.room, len(pairs.open))
+
+
+def taken_slots(pairs: Pairs) -> Ints:
+    """By task, when the knapsacks took each task once, and no pair has been dropped."""
+    slots, choice = np.flatnonzero(pairs.taken), np.empty(len(pairs.open), np.int64)
+    choice[pairs.task[slots]] = slots
+    return choice
 
 
 @inline

@@ -13,7 +13,7 @@ from mipgap.gap.relaxation.pairs import new_pairs
 from mipgap.gap.relaxation.penalties import new_penalties, penalise
 from mipgap.gap.relaxation.volume import climb, new_dual
 from mipgap.problems.gap_form import GapForm
-from mipgap.search.limits import Watch
+from mipgap.search.run import Run
 
 PAIRS = 3.5  # for each task
 FEWEST_PAIRS = 400
@@ -51,7 +51,7 @@ class Subproblem:
     def effort(self) -> int:
         return int(self.dual.effort[0])
 
-    def price(self, enough: float, watch: Watch, guess: float | None = None) -> None:
+    def price(self, enough: float, run: Run, guess: float | None = None) -> None:
         """Raise the bound from near `guess`. Only solutions of at most `enough` are of interest."""
         if self.bound == np.inf:
             return
@@ -63,7 +63,7 @@ class Subproblem:
             bound, _, self.solved = climb(
                 pairs, dual, min(left, aim), aim + reach / 4, 0.5, self.start.rounds
             )
-            if bound > left or bound <= aim or self.solved or watch.should_stop():
+            if bound > left or bound <= aim or self.solved or run.should_stop():
                 break
             reach *= 2
         self.bound = paid + bound

@@ -5,15 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
-from mipgap.gap.relaxation.knapsack import NOTHING, Knapsack, pack
+from mipgap.gap.relaxation.knapsack import NOTHING, Knapsack, effort_of, pack
 from mipgap.gap.relaxation.pairs import Pairs
 from mipgap.kernels.jit import inline_once, kernel
-from mipgap.search.volume_step import advance, begin, memory_of
+from mipgap.search.volume_step import DENORMAL_GUARD, advance, begin, memory_of
 
 LONGEST_CLIMB = 120_000_000  # effort; a kernel cannot see the clock
+ROUNDING = 2.3e-16  # relative, of one float operation, with a little to spare
+STEPS_PER_TERM = 8  # operations that make a term, before the terms are added up
 
 
 class Dual(NamedTuple):
+    """The prices, and the agents' subproblems as they were last solved."""
+
     price: Floats  # by task: the best so far
     trial: Floats
     missing: Floats  # 1 − how many knapsacks took the task
@@ -66,9 +70,14 @@ def relax(pairs: Pairs, dual: Dual, price: Floats) -> float:
             dual.missing[task[k]] -= taken[k]
         total -= dual.worth[i]
         size += dual.worth[i]
-        effort += 50 + 4 * len(task) + dual.usual_core[i] * (10 + min(pairs.room[i], 9600) // 32)
+        effort += effort_of(len(task), dual.usual_core[i], pairs.room[i])
     dual.effort[0] += effort
-    return total - size * 2.3e-16 * (len(price) + len(pairs.room) + 8)
+    return total - size * ROUNDING * (len(price) + len(pairs.room) + STEPS_PER_TERM)
+
+
+def solve_knapsacks(pairs: Pairs, dual: Dual) -> float:
+    """Solve them at `dual.price`, and return the bound."""
+    return climb(pairs, dual, np.inf, 0.0, 0.0, 0)[0]
 
 
 @kernel
@@ -79,7 +88,7 @@ def climb(
 
     Returns the bound, the pace that the steps ended with, and whether the knapsacks took every
     open task exactly once. Then `pairs.taken` is a solution. If all the rounds are used, the
-    knapsacks are left solved at the best prices, so 0 rounds just solves them.
+    knapsacks are left solved at the best prices.
     """
     begin(dual)
     best, fails, memory = NOTHING, 0, memory_of(rounds)
@@ -94,7 +103,7 @@ def climb(
             live = slice(pairs.start[i], pairs.end[i])
             share, taken = pairs.share[live], pairs.taken[live]
             for k in range(len(share)):
-                share[k] += blend * (taken[k] - share[k]) + 1e-30
+                share[k] += blend * (taken[k] - share[k]) + DENORMAL_GUARD
         best, pace, fails, solved = advance(dual, bound, best, aim, pace, fails, turn, memory)
         if solved or best > enough:
             return best, pace, solved

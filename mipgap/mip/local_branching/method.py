@@ -12,7 +12,7 @@ from mipgap.mip.program import Program, pyomo_program
 from mipgap.mip.search import MipSearch
 from mipgap.mip.solvers.protocol import Limits
 from mipgap.mip.whole import solve_whole
-from mipgap.problems.dispatch import Form
+from mipgap.problems.form import Form
 from mipgap.search.run import Run
 
 REPAIR_RADII = 3

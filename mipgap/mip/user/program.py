@@ -18,7 +18,7 @@ from mipgap.mip.user.rule_check import RuleCheck, Values
 from mipgap.mip.user.stated import Stated, stated_by
 from mipgap.models.compiled import assignment_variables
 from mipgap.problems.decimals import exact
-from mipgap.problems.dispatch import Form
+from mipgap.problems.form import Form
 from mipgap.problems.rows import Matrix
 from mipgap.problems.scale import reduce_costs
 from mipgap.problems.validate import MAX_NUMBER

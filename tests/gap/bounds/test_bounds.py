@@ -11,7 +11,7 @@ import mipgap
 from mipgap import GAP
 from mipgap.gap.methods import METHODS
 from mipgap.problems.generate import generate
-from mipgap.search.run import SOLVERS
+from mipgap.search.settings import SOLVERS
 from tests.oracles import brute_force, decimal, reference, small_gaps, subsets
 
 COLGEN = [name for name in METHODS.bound if name.startswith("colgen")]

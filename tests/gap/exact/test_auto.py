@@ -16,7 +16,8 @@ from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
 from mipgap.mip.reduced import reduced_mips
 from mipgap.problems.gap_form import gap_form
 from mipgap.problems.generate import generate
-from mipgap.search.run import Run, Settings
+from mipgap.search.run import Run
+from mipgap.search.settings import Settings
 from mipgap.search.targets import RisingTargets
 from tests.oracles import assert_solved, assert_sound, brute_force, reference, small_gaps
 

@@ -13,7 +13,8 @@ from mipgap.gap.heuristics.relinking import new_path, trace, visit_best
 from mipgap.gap.heuristics.walk import new_walk, random_owners
 from mipgap.problems.gap_form import gap_form
 from mipgap.problems.generate import generate
-from mipgap.search.run import Run, Settings
+from mipgap.search.run import Run
+from mipgap.search.settings import Settings
 from tests.oracles import small_gaps
 
 PROBLEMS = small_gaps(costs=("signed", "floats"), weights=("zeros", "whole", "tenths"), tasks=14)

@@ -13,7 +13,8 @@ from mipgap.mip.search import Answer, MipSearch
 from mipgap.mip.solvers.protocol import Ending, Limits
 from mipgap.problems.gap_form import gap_form
 from mipgap.problems.generate import generate
-from mipgap.search.run import SOLVERS, Run, Settings
+from mipgap.search.run import Run
+from mipgap.search.settings import SOLVERS, Settings
 from tests.oracles import assert_solved, brute_force, small_gaps
 
 THESIS = GAP(

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import mipgap
 from mipgap import GAP, InputError
-from mipgap.search.run import SOLVERS
+from mipgap.search.settings import SOLVERS
 from tests.oracles import feasible_solutions, random_gap
 
 METHODS = ("auto", "mip", "local-branching")

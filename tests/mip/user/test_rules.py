@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import mipgap
 from mipgap import GAP, InputError
 from mipgap.problems.generate import generate
-from mipgap.search.run import SOLVERS
+from mipgap.search.settings import SOLVERS
 from tests.oracles import feasible_solutions, small_gaps
 
 SMALL = generate("c", (3, 12), 3)

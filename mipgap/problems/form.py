@@ -1,0 +1,82 @@
+"""The form in which methods see either problem: each item takes one option, at the least cost."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.problems.ap3 import AP3
+from mipgap.problems.gap import GAP
+from mipgap.problems.items import Items
+from mipgap.problems.rows import LinearModel
+from mipgap.problems.scale import TOLERANCE, Scale, typical_regret
+
+
+@dataclass(frozen=True, eq=False)
+class Form(ABC):
+    """A solution is a `choice`: the options that it takes, in the order of their items."""
+
+    problem: GAP | AP3
+    cost: Floats  # by option, from 0; infinite if it cannot be used
+    scale: Scale
+    items: Items
+
+    @cached_property
+    def usable(self) -> Mask:
+        return np.isfinite(self.cost)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """No solution costs more."""
+        dearest = -self.items.least(np.where(self.usable, -self.cost, 0))
+        return float(dearest.clip(0).sum()) * (1 + TOLERANCE)
+
+    @cached_property
+    def cost_scale(self) -> float:
+        """The size of a usual difference in cost. Steps and penalties are multiples of it."""
+        return typical_regret(self.cost, self.items)
+
+    def total(self, choice: Ints) -> float:
+        """The value of a solution, unchecked."""
+        return float(self.cost[choice].sum())
+
+    @property
+    @abstractmethod
+    def plainly_infeasible(self) -> bool:
+        """Whether some item has no option at all. Methods need not cope with that."""
+
+    @property
+    @abstractmethod
+    def n_prices(self) -> int:
+        """How many prices give a bound."""
+
+    @abstractmethod
+    def value(self, choice: Ints) -> float | None:
+        """None unless the solution is feasible in the user's own numbers."""
+
+    @abstractmethod
+    def objective(self, choice: Ints) -> float:
+        """In the user's units, and exact."""
+
+    @abstractmethod
+    def assignment(self, choice: Ints) -> list[Any]:
+        """The solution as a result shows it."""
+
+    @abstractmethod
+    def choice(self, assignment: Any) -> Ints | None:
+        """From a feasible assignment; None if it takes an option that this form lacks."""
+
+    @abstractmethod
+    def user_prices(self, prices: Floats) -> Floats:
+        """In the user's units and sense."""
+
+    @abstractmethod
+    def model(self, options: Ints) -> LinearModel:
+        """The textbook model on these options, which are sorted and are its first columns."""
+
+    @abstractmethod
+    def with_costs(self, cost: Floats, scale: Scale) -> tuple[Self, Ints]:
+        """The form under other costs, and for each of its options the same option here."""

@@ -1,0 +1,75 @@
+"""Which item each option belongs to. A GAP's items are its tasks, and its options are pairs."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from mipgap.common.arrays import Floats, Ints, Mask
+
+
+class Items(ABC):
+    """`values` has an entry for each option."""
+
+    count: int
+
+    @abstractmethod
+    def of(self, options: Ints) -> Ints:
+        """The item of each of these options."""
+
+    @abstractmethod
+    def least(self, values: Floats) -> Floats:
+        """By item; infinite for one without options."""
+
+    @abstractmethod
+    def spread(self, by_item: np.ndarray) -> np.ndarray:
+        """For each option, its item's entry."""
+
+    def cheapest(self, values: Floats) -> Ints:
+        """By item, the first option with the least value; −1 if it has none."""
+        best = np.flatnonzero(values == self.spread(self.least(values)))[::-1]
+        choice = np.full(self.count, -1)
+        choice[self.of(best)] = best
+        return choice
+
+    def covered(self, keep: Mask) -> Mask:
+        """By item, whether any of its options is kept."""
+        found = np.zeros(self.count, bool)
+        found[self.of(np.flatnonzero(keep))] = True
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class ListedItems(Items):
+    """Options in any order."""
+
+    item: Ints  # by option
+    count: int
+
+    def of(self, options: Ints) -> Ints:
+        return self.item[options]
+
+    def least(self, values: Floats) -> Floats:
+        least = np.full(self.count, np.inf)
+        np.minimum.at(least, self.item, values)
+        return least
+
+    def spread(self, by_item: np.ndarray) -> np.ndarray:
+        return by_item.take(self.item)
+
+
+@dataclass(frozen=True, eq=False)
+class EqualItems(Items):
+    """Each item has `size` options, one after the other."""
+
+    size: int
+    count: int
+
+    def of(self, options: Ints) -> Ints:
+        return options // self.size
+
+    def least(self, values: Floats) -> Floats:
+        return values.reshape(self.count, self.size).min(axis=1)
+
+    def spread(self, by_item: np.ndarray) -> np.ndarray:
+        return np.repeat(by_item, self.size)
