@@ -12,7 +12,7 @@ from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP, capacities, left_out_costs
 from mipgap.problems.items import ListedItems
 from mipgap.problems.pairs import starts
-from mipgap.problems.plan_tables import Plan, read_plan
+from mipgap.problems.plan import Plan, read_plan
 from mipgap.problems.rows import LinearModel
 from mipgap.problems.scale import Scale, reduce_costs
 from mipgap.problems.textbook import gap_model
