@@ -3,9 +3,12 @@
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
+from mipgap.gap.heuristics.candidates import all_pairs
 from mipgap.gap.heuristics.moves import (
-    Board,
+    Assignment,
+    agent_of,
     chain_delta,
+    find_pair,
     is_overloaded,
     shift,
     shift_delta,
@@ -17,119 +20,107 @@ from mipgap.search.run import Run
 
 PARTNERS = 200  # swap partners tried per agent, which keeps a sweep linear in the tasks
 BATCH = 5_000_000  # moves costed between looks at the clock
-REPAIR_ROUNDS = 300
+MOST_SWEEPS = 100  # rounding could make a ring of moves look like gains for ever
+MOST_BATCHES = 10  # of a large problem's descent, once it has had two sweeps
+LEAST_GAIN = 1e-9  # below this, a gain is taken for rounding
+PROHIBITIVE = 1e200  # a penalty that no saving outweighs, and that is still safe to add up
+MARKUP = 0.1  # of a fair penalty over the capacity's worth, so that overload never pays outright
+REPAIR_ROUNDS = 300  # by then, the penalties dwarf any cost
+GENTLE_ROUNDS, GENTLE_RISE = 12, 1.25  # slow rises find the cheap repairs; later ones double
+NARROW_ROUNDS = 30  # after these, the promising pairs are taken to be too few
+FULL_SWEEP_EVERY = 8  # rounds: moves between the other agents may make room
 SHIFTS, SWAPS, CHAINS = 1, 2, 4  # kinds of move; in a chain, one task pushes out another
-
-
-def promising_agents(priced: Floats, count: int, regret: float) -> Ints:
-    """Tasks × count: each task's cheapest agents by priced cost, the cheapest first.
-
-    Of agents that are alike, all tasks would list the same few. Then a little noise spreads them.
-    """
-    (m, n), chosen, fewest = priced.shape, None, np.inf
-    for noise in (0.0, 0.01, 0.2):
-        noisy = (
-            priced.T + noise * regret * np.random.default_rng(0).random((n, m))
-            if noise
-            else priced.T
-        )
-        near = np.ascontiguousarray(np.argsort(noisy, axis=1)[:, :count])
-        neglected = int((np.bincount(near.ravel(), minlength=m) < n / m / 2).sum())
-        if chosen is None or neglected < fewest:
-            chosen, fewest = near, neglected
-        if neglected == 0:
-            break
-    return np.asarray(chosen)
 
 
 def fair_penalties(form: GapForm, rate: Floats) -> Floats:
     """A price for overload just above what capacity is worth, and never 0."""
-    size = np.maximum(form.weight.max(axis=2), 1)
-    return 1.1 * rate + 0.1 * form.cost_scale / size
+    heaviest, used = np.ones(rate.shape), np.flatnonzero(np.diff(form.agent_start))
+    heaviest[:, used] = np.maximum.reduceat(form.weight, form.agent_start[used], axis=1)
+    return rate + MARKUP * (rate + form.cost_scale / np.maximum(heaviest, 1))
 
 
 def descend(
-    board: Board,
+    now: Assignment,
     near: Ints,
     run: Run,
     kinds: int = SHIFTS | SWAPS,
     overloaded_only: bool = False,
 ) -> bool:
-    """Move to a local optimum of the penalised cost, with each task tried on its `near` agents.
+    """Move to a local optimum of the penalised cost, with each task tried on its `near` pairs.
 
     Returns whether anything moved.
     """
-    n, before = len(near), board.owner.copy()
+    n, before = len(near), now.choice.copy()
     batch = max(1, BATCH // (near.shape[1] ** (1 + (kinds >= CHAINS)) * min(PARTNERS, n)))
     task = idle = 0
-    # Rounding could make a ring of moves look like gains, so the sweeps are counted.
-    for _ in range(min(100 * n, max(2 * n, 10 * batch)) // min(n, batch)):
-        task, idle = _sweep(board, near, task, idle, min(n, batch), kinds, overloaded_only)
+    for _ in range(min(MOST_SWEEPS * n, max(2 * n, MOST_BATCHES * batch)) // min(n, batch)):
+        task, idle = _sweep(now, near, task, idle, min(n, batch), kinds, overloaded_only)
         if idle >= n or run.should_stop():
             break
-    return bool((board.owner != before).any())
+    return bool((now.choice != before).any())
 
 
-def descend_feasibly(board: Board, near: Ints, run: Run) -> None:
-    """Variable neighbourhood descent on a board without overload, which it keeps so."""
-    penalty = board.penalty.copy()
-    board.penalty[:] = 1e200
-    for _ in range(100):
-        if not any(descend(board, near, run, kind) for kind in (SHIFTS, CHAINS, SWAPS)):
+def descend_feasibly(now: Assignment, near: Ints, run: Run) -> None:
+    """Variable neighbourhood descent on an assignment without overload, which it keeps so."""
+    penalty = now.penalty.copy()
+    now.penalty[:] = PROHIBITIVE
+    for _ in range(MOST_SWEEPS):
+        if not any(descend(now, near, run, kind) for kind in (SHIFTS, CHAINS, SWAPS)):
             break
-    board.penalty[:] = penalty
+    now.penalty[:] = penalty
 
 
-def repair(board: Board, near: Ints, run: Run) -> bool:
+def repair(now: Assignment, near: Ints, run: Run) -> bool:
     """Raise the penalties of overloaded agents until descent clears them. Returns if it did."""
-    n, m = board.cost.shape
     for turn in range(REPAIR_ROUNDS):
-        if board.overloaded[0] == 0 or run.should_stop():
+        if now.overloaded[0] == 0 or run.should_stop():
             break
-        if turn == REPAIR_ROUNDS // 10:
-            near = np.tile(np.arange(m), (n, 1))
-        board.penalty[board.excess > 0] *= 1.25 if turn < 12 else 2.0
-        descend(board, near, run, overloaded_only=turn % 8 < 7)
-    return bool(board.overloaded[0] == 0)
+        if turn == NARROW_ROUNDS:
+            near = all_pairs(now.task, len(near))
+        now.penalty[now.excess > 0] *= GENTLE_RISE if turn < GENTLE_ROUNDS else 2
+        descend(now, near, run, overloaded_only=(turn + 1) % FULL_SWEEP_EVERY > 0)
+    return bool(now.overloaded[0] == 0)
 
 
 @kernel
 def _sweep(
-    board: Board, near: Ints, task: int, idle: int, count: int, kinds: int, overloaded_only: bool
+    now: Assignment, near: Ints, task: int, idle: int, count: int, kinds: int, overloaded_only: bool
 ) -> tuple[int, int]:
     """Give `count` tasks their best improving move. `idle` counts the tasks since the last one."""
     n = len(near)
     for _ in range(count):
         task = task + 1 if task + 1 < n else 0
         idle += 1
-        here = board.owner[task]
-        if overloaded_only and not is_overloaded(board, here):
+        here = now.owner[task]
+        if overloaded_only and not is_overloaded(now, here):
             continue
-        best, target, partner, refuge = -1e-9, -1, -1, -1
-        for agent in near[task]:
-            if agent == here or board.cost[task, agent] == np.inf:
+        best, target, partner, refuge = -LEAST_GAIN, -1, -1, -1
+        for pair in near[task]:
+            agent = agent_of(now, pair)
+            if agent == here:
                 continue
-            delta = shift_delta(board, task, agent)
+            delta = shift_delta(now, task, pair)
             if delta < best and kinds & SHIFTS:
-                best, target, partner = delta, agent, -1
-            other = board.after[n + agent]
+                best, target, partner = delta, pair, -1
+            other = now.after[n + agent]
             for _tried in range(PARTNERS * (kinds > SHIFTS)):
                 if other >= n:
                     break
-                delta = swap_delta(board, task, other) if kinds & SWAPS else 0.0
+                back = find_pair(now, other, here) if kinds & SWAPS else -1
+                delta = swap_delta(now, task, pair, other, back) if back >= 0 else 0.0
                 if delta < best:
-                    best, target, partner, refuge = delta, agent, other, here
+                    best, target, partner, refuge = delta, pair, other, back
                 for k in range(near.shape[1] * (kinds >= CHAINS)):
-                    third = near[other, k]
-                    if third != here and third != agent:
-                        delta = chain_delta(board, task, other, third)
+                    onward = near[other, k]
+                    if agent_of(now, onward) != here and onward != now.choice[other]:
+                        delta = chain_delta(now, task, pair, other, onward)
                         if delta < best:
-                            best, target, partner, refuge = delta, agent, other, third
-                other = board.after[np.uint64(other)]
+                            best, target, partner, refuge = delta, pair, other, onward
+                other = now.after[np.uint64(other)]
         if target >= 0:
-            shift(board, task, target)
+            shift(now, task, target)
             if partner >= 0:
-                shift(board, partner, refuge)
+                shift(now, partner, refuge)
             idle = 0
         elif idle >= n:
             break
