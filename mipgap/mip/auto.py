@@ -17,10 +17,10 @@ RELAXATION_SHARE = 0.2  # of the time limit
 
 def by_mip(form: Form, run: Run) -> None:
     """Leave the rest of the run to the solver."""
-    from mipgap.mip.program import core_program
+    from mipgap.mip.program import whole_program
     from mipgap.mip.whole import solve_whole
 
-    solve_whole(core_program(form, form.usable), run)
+    solve_whole(whole_program(form), run)
 
 
 def by_reduced_mips(root: Callable[[], "PricedRoot"], run: Run, per_item: int) -> Iterator[int]:

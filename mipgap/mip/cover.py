@@ -8,6 +8,8 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.mip.linear import Exact, magnitude
+from mipgap.problems.decimals import exact, exact_sum
+from mipgap.problems.rows import Matrix
 
 
 class Cut(NamedTuple):
@@ -16,6 +18,21 @@ class Cut(NamedTuple):
     columns: Ints
     signs: Floats
     most: int
+
+
+def cover_cuts(rows: Matrix, values: Floats) -> list[Cut]:
+    """One for each row over binary columns that the values break, in exact arithmetic."""
+    binary, ones = rows.integer & (rows.upper <= 1), values[: len(rows.cost)] > 1 / 2
+    chosen, cuts = set(np.flatnonzero(ones).tolist()), []
+    for row in rows.rows_where(np.abs(rows.coefficient) != 1).tolist():
+        span = slice(rows.row_start[row], rows.row_start[row + 1])
+        column, coefficient = rows.column[span], rows.coefficient[span]
+        total = exact_sum(coefficient[ones[column]])
+        for sign, limit in ((1, rows.row_upper[row]), (-1, rows.row_lower[row])):
+            if np.isfinite(limit) and sign * (total - exact(limit)) > 0 and binary[column].all():
+                terms = dict(zip(column.tolist(), map(exact, sign * coefficient), strict=True))
+                cuts.append(cover_cut(terms, sign * exact(limit), chosen))
+    return [cut for cut in cuts if cut]
 
 
 def cover_cut(terms: Mapping[int, Exact], limit: Exact, ones: set[int]) -> Cut | None:

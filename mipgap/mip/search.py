@@ -18,6 +18,14 @@ _log = logging.getLogger("mipgap")
 LARGEST_COST = 2.0**40  # solvers take much more for infinity
 PRECISION = 1e-5  # of the objective; solvers bend a continuous variable by a tenth of that
 BLUR = 2e-9  # solvers may take two values for equal when they differ by this share
+LEAST_COST = 1000  # that the largest is scaled up to, unless costs are whole
+GAP = 1e-5  # in the solver's units: ten times what it may take for 0
+WHOLE_SLACK = 0.1  # above a whole cutoff: clear of the tolerances, and of the next value
+WHOLE_BLUR = 0.9  # up to which a solver tells whole values apart
+SHAVING = 3e-6  # of a continuous column's cost: thrice what bending a row within tolerance gains
+SHAVED_SHARE = 0.1  # of the precision, at most
+WIDEST_COSTS = 100  # times the value; larger costs blur it by more than the promised tolerance
+FINEST_OBJECTIVE = 1000  # times the finest cost: an objective near 0 counts as that large
 
 
 @dataclass(frozen=True)
@@ -38,13 +46,13 @@ class MipSearch:
         cost = np.where(dear, 0, matrix.cost)
         self.largest_cost = float(np.abs(cost).max())
         size = self.largest_cost or 1.0
-        wanted = min(max(size, 1 if run.scale.whole else 1000), LARGEST_COST)
+        wanted = min(max(size, 1 if run.scale.whole else LEAST_COST), LARGEST_COST)
         self._unit = 2.0 ** round(math.log2(size / wanted))
         self.matrix = replace(matrix, cost=cost / self._unit, upper=np.where(dear, 0, matrix.upper))
         self.solver = load_mip(run.settings.solver, self.matrix, run.settings.seed)
         self.nodes = self.pivots = 0
         # By bending a row within its tolerance, a solver can "improve" a continuous variable.
-        self._shaving = 3e-6 * float(np.abs(cost[~matrix.integer]).sum() + self._unit)
+        self._shaving = SHAVING * float(np.abs(cost[~matrix.integer]).sum() + self._unit)
         self._shaving *= not matrix.integer.all()
         self._upper = self.matrix.upper.copy()
         self._keep: Mask | None = None
@@ -70,14 +78,14 @@ class MipSearch:
                     best = found
             if math.isfinite(bound):
                 bound = bound * self._unit + self.program.offset
-                run.raise_bound(min(bound - 1e-5 * self._unit - self._blur(bound), beyond))
+                run.raise_bound(min(bound - GAP * self._unit - self._blur(bound), beyond))
             return run.should_stop()
 
         while not run.should_stop():
             seconds = min(run.remaining, max(deadline - run.clock.seconds, 0.0))
-            slack = 0.1 + self._blur(cutoff)
+            slack = WHOLE_SLACK + self._blur(cutoff)
             if not run.scale.whole and cutoff < math.inf:
-                slack = -min(self._shaving, self._precision(cutoff) / 10)
+                slack = -min(self._shaving, SHAVED_SHARE * self._precision(cutoff))
             solver_cutoff = (cutoff + slack - self.program.offset) / self._unit
             allowed = replace(limits, seconds=seconds, cutoff=solver_cutoff)
             guess = self.program.values(start) if start else None
@@ -111,7 +119,7 @@ class MipSearch:
         return Answer(Ending.STOPPED, best)
 
     def restrict(self, keep: Mask | None) -> None:
-        """From now on use only these options × items, or all again."""
+        """From now on use only these options, or all again."""
         column_of = self.program.column_of
         columns = column_of[column_of >= 0]
         lower, upper = self.matrix.lower[columns], self.matrix.upper[columns]
@@ -126,7 +134,7 @@ class MipSearch:
         if self.run.should_stop():
             return Answer(Ending.STOPPED, None)
         before, keep = self._keep, np.zeros(self.program.column_of.shape, bool)
-        keep[choice, np.arange(len(choice))] = True
+        keep[choice] = True
         self.restrict(keep)
         answer = self.solve(limits)
         if not self.run.should_stop():
@@ -136,15 +144,19 @@ class MipSearch:
     def is_sharp(self, value: float) -> bool:
         """Whether a solver's proof of this value counts as ours."""
         if value - self.run.scale.below(value) == 1:
-            return self._blur(value) < 0.9
+            return self._blur(value) < WHOLE_BLUR
         if self.program.penalties_only:
-            return self.largest_cost <= 100 * abs(value)
+            return self.largest_cost <= WIDEST_COSTS * abs(value)
         return self._blur(value) <= self._precision(value)
 
     def _precision(self, value: float) -> float:
         """How close to the optimum a solution with other variables' costs must be proven."""
         scale = self.run.scale
-        return PRECISION * max(abs(scale.to_user(value)), min(1, 1000 * scale.finest)) / scale.unit
+        return (
+            PRECISION
+            * max(abs(scale.to_user(value)), min(1, FINEST_OBJECTIVE * scale.finest))
+            / scale.unit
+        )
 
     def _unbounded_or_infeasible(self) -> Outcome:
         """Solvers do not always say which. Without the objective, only one is possible."""
@@ -169,6 +181,6 @@ class MipSearch:
             return None
         claimed = float(self.matrix.cost @ outcome.values) * self._unit + self.program.offset
         blur = self._blur(claimed)
-        if found.value - claimed > blur + (0.5 if self.run.scale.whole else 1e-5 * self._unit):
+        if found.value - claimed > blur + (1 / 2 if self.run.scale.whole else GAP * self._unit):
             return None
         return found.value if self.is_sharp(found.value) else found.value - blur

@@ -6,22 +6,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from mipgap.mip.program import Program, pyomo_program
+from mipgap.mip.program import Program, whole_program
 from mipgap.mip.search import MipSearch
 from mipgap.mip.solvers.protocol import Ending, Limits
 from mipgap.problems.form import Form
 from mipgap.problems.rows import Matrix
 from mipgap.search.run import Run
 
-PENALTY = 1e6  # a cost this many regrets high is a penalty, meant to keep the pair out
-MOST_ZOOMS = 4
+PENALTY = 1e6  # a cost this many cost scales high is a penalty, meant to keep the pair out
+MOST_ZOOMS = 4  # each gains five digits, and a float has sixteen
+HIGH_BITS = 16  # of a cost, in a zoom: few enough for a row that a solver keeps exactly
+NEXT_PENALTIES = 1000  # times the least, that join at once, so that few solves are needed
 
 
 def mip(form: Form, run: Run, model: Program | None = None) -> None:
     if form.plainly_infeasible:
         run.exhausted()
         return
-    program = model or pyomo_program(form)
+    program = model or whole_program(form)
     for start in run.starts:
         if MipSearch(program, run).complete(start, Limits()).ending is Ending.INFEASIBLE:
             logging.getLogger("mipgap").warning("The start breaks a rule and was set aside.")
@@ -47,7 +49,7 @@ def solve_whole(program: Program, run: Run) -> None:
         if answer.ending is Ending.STOPPED or run.solved or not program.penalties_only:
             return
         if beyond <= run.cutoff and beyond < math.inf:
-            ceiling = 1000 * beyond
+            ceiling = NEXT_PENALTIES * beyond
         elif search.largest_cost <= run.value - program.offset:
             program, zooms = _zoomed(program, ceiling, run), zooms + 1
 
@@ -60,8 +62,8 @@ def _zoomed(program: Program, ceiling: float, run: Run) -> Program:
     """
     old, dear = program.matrix, program.dear(ceiling)
     cost = np.where(dear, 0, old.cost)
-    base = 2.0 ** max(math.ceil(math.log2(cost.max())) - 16, 0)
-    high, items = np.floor(cost / base), program.column_of.shape[1] + program.other_costs
+    base = 2.0 ** max(math.ceil(math.log2(cost.max())) - HIGH_BITS, 0)
+    high, items = np.floor(cost / base), program.form.items.count + program.other_costs
     least = max(math.floor((run.bound - program.offset) / base) - items, 0)
     most = math.floor((run.value - program.offset) / base)
     used = np.flatnonzero(high)

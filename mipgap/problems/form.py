@@ -39,6 +39,10 @@ class Form(ABC):
         """The size of a usual difference in cost. Steps and penalties are multiples of it."""
         return typical_regret(self.cost, self.items)
 
+    def in_order(self, options: Ints) -> Ints:
+        """A solution's options as a choice."""
+        return options[np.argsort(self.items.of(options), kind="stable")].astype(np.int64)
+
     def total(self, choice: Ints) -> float:
         """The value of a solution, unchecked."""
         return float(self.cost[choice].sum())

@@ -94,10 +94,6 @@ class GapForm(Form):
         choice = self.in_order(np.flatnonzero(taken))
         return None if self.value(choice) is None else choice
 
-    def in_order(self, pairs: Ints) -> Ints:
-        """A solution's pairs as a choice."""
-        return pairs[np.argsort(self.task[pairs], kind="stable")].astype(np.int64)
-
     def model(self, options: Ints) -> LinearModel:
         pairs = self.origin[options]
         return gap_model(self.problem, pairs[pairs >= 0], self.task[options[pairs < 0]])

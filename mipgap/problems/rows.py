@@ -23,6 +23,10 @@ class Matrix:
     row_lower: Floats
     row_upper: Floats
 
+    def rows_where(self, marked: Mask) -> Ints:
+        """The rows that hold a marked entry."""
+        return np.flatnonzero(np.diff(np.append(0, np.cumsum(marked))[self.row_start]))
+
 
 class Variables(NamedTuple):
     """A family of variables from 0 up."""

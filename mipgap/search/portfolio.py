@@ -14,6 +14,10 @@ from mipgap.search.team import as_team
 from mipgap.search.tree import SLICE, PricedRoot, TargetTree
 
 REMOTE_SLICE = 30 * SLICE  # long enough to dwarf the journey
+REFINED_ROUNDS = (400, 1500)  # in a stage, each time; longer ones have never paid
+REFINE_SHARE = 0.1  # few problems gain from finer prices
+REFINE_PAUSE = 5  # times its effort, because the next refinement is that much longer
+MIP_SHARE, LEAST_MIP_SHARE = 0.2, 0.02  # the tree usually wins
 
 
 class Portfolio(NamedTuple):
@@ -44,21 +48,39 @@ def portfolio(root: PricedRoot, plan: Portfolio, run: Run) -> None:
 
 
 def _work_here(targets: RisingTargets, plan: Portfolio, first: bool, run: Run) -> None:
-    searchers = [Searcher(targets.slices(run), 0, 1, 1, lambda: targets.is_last(run))]
+    searchers = [
+        Searcher(
+            targets.slices(run), due=0, share=1, least_share=1, urgent=lambda: targets.is_last(run)
+        )
+    ]
     searchers += plan.improvers(lambda: targets.root, run)
     if first:
-        searchers.append(Searcher(_refinements(targets, run), plan.refine_wait, 0.1, 0.1))
-        searchers.append(Searcher(plan.mips(lambda: targets.root, run), plan.mip_wait, 0.2, 0.02))
+        searchers.append(
+            Searcher(
+                _refinements(targets, run),
+                due=plan.refine_wait,
+                share=REFINE_SHARE,
+                least_share=REFINE_SHARE,
+            )
+        )
+        searchers.append(
+            Searcher(
+                plan.mips(lambda: targets.root, run),
+                due=plan.mip_wait,
+                share=MIP_SHARE,
+                least_share=LEAST_MIP_SHARE,
+            )
+        )
     take_turns(run, *searchers)
 
 
 def _refinements(targets: RisingTargets, run: Run) -> Iterator[int]:
     """Finer prices. With many ties, no tree makes up for a bound that is just short."""
-    for rounds in (400, 1500):
+    for rounds in REFINED_ROUNDS:
         finer, effort = targets.root.refined(run, rounds)
         if finer.bound > targets.root.bound:
             targets.root = finer
-        yield 5 * effort
+        yield REFINE_PAUSE * effort
 
 
 def _work_there(targets: RisingTargets, client: Any, run: Run) -> None:

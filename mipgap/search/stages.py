@@ -8,6 +8,11 @@ import numpy as np
 from mipgap.common.arrays import Floats
 
 BATCH = 30_000_000  # effort between looks at the clock
+FEWEST_STEPS = 20  # in a batch; the direction starts afresh in each
+FIRST_PACE = 0.5  # of the step that would reach the aim
+OVERSHOOT = 1 / 8  # of the reach; steps that aim just at the goal would slow down before it
+MOST_LOSS = 0.3  # of a core's gain that may vanish on all the options, or the core must grow
+SHRINKAGE = 4  # of the reach, after a stage that missed its aim
 
 
 class Core(NamedTuple):
@@ -38,21 +43,23 @@ def stages(
     bound, solved = evaluate()
     yield bound, solved
     while reach >= finest and bound <= enough and not solved:
-        core, aim, pace, before = narrow(size), bound + reach, 0.5, price.copy()
-        batch = max(20, BATCH // core.step_effort)
+        core, aim, pace, before = narrow(size), bound + reach, FIRST_PACE, price.copy()
+        batch = max(FEWEST_STEPS, BATCH // core.step_effort)
         for left in range(rounds, 0, -batch):
             goal = min(aim, enough)
-            reached, pace, solved = core.climb(goal, aim + reach / 8, pace, min(batch, left))
+            reached, pace, solved = core.climb(
+                goal, aim + OVERSHOOT * reach, pace, min(batch, left)
+            )
             if solved or reached > goal or left <= batch:
                 break
             yield (reached if core.whole else -np.inf), False
         promised = reached
         if not core.whole:
             reached, solved = evaluate()
-        if promised - reached > 0.3 * max(promised - bound, 0) + finest / 4:
+        if promised - reached > MOST_LOSS * max(promised - bound, 0) + finest / SHRINKAGE:
             size *= 2
         else:
-            reach = reach * 2 if promised > aim else reach / 4
+            reach = reach * 2 if promised > aim else reach / SHRINKAGE
         if reached >= bound or solved:
             bound = reached
         else:

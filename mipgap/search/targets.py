@@ -10,11 +10,33 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mipgap.common.arrays import Ints
+from mipgap.problems.form import Form
 from mipgap.search.run import Run
 from mipgap.search.tree import SLICE, PricedRoot, TargetTree
 
+FIRST_STEP = 1 / 16  # of the cost scale; the optimum of a small problem often lies that near
+SMALL_STEP = 1 / 4  # of the cost scale: what one task's move usually changes
+STEP_OVERSHOOT, GAP_OVERSHOOT = 0.3, 0.08  # volume steps slow down before a goal they aim at
+FIRST_SLICE = SLICE // 10  # so that a new tree is soon split among the workers
+WAIT = 0.02  # seconds, for a subtree, between looks at the clock
+# Each search should cost a few times the last, so that the final one dominates.
+LEAST_GROWTH, MOST_GROWTH = 1.5, 8
+FEW_NODES, MANY_NODES = 10, 100  # the growth of a smaller search is mere chance
+
+
+def small_step(form: Form) -> float:
+    """A difference in value that is worth a search."""
+    return max(SMALL_STEP * form.cost_scale, form.scale.whole)
+
+
+def overshoot_for(step: float, gap: float = 0.0) -> float:
+    """How far above a target the volume steps aim, if it lies `gap` above the root's bound."""
+    return max(STEP_OVERSHOOT * step, GAP_OVERSHOOT * gap)
+
 
 class Slice(NamedTuple):
+    """The arguments of one call of a tree's `search`."""
+
     tree: TargetTree
     target: float
     overshoot: float
@@ -43,10 +65,12 @@ class _Question:
 
 
 class RisingTargets:
+    """The current target and its open subtrees, which all the workers share."""
+
     def __init__(self, root: PricedRoot, workers: int = 1) -> None:
         self.root, self.workers, self.given_up = root, workers, False
         self._unit = 1.0 if root.form.scale.whole else 0.0
-        self._step, self._bound = max(self._unit, root.form.cost_scale / 16), -math.inf
+        self._step, self._bound = max(self._unit, FIRST_STEP * root.form.cost_scale), -math.inf
         self._question: _Question | None = None
         self._last_effort = 0
         self._changed = threading.Condition()
@@ -59,14 +83,14 @@ class RisingTargets:
             with self._changed:
                 question = self._current(run)
                 if not question.waiting:
-                    self._changed.wait(0.02)
+                    self._changed.wait(WAIT)
                 tree = question.waiting.pop() if question.waiting else None
                 question.busy += tree is not None
             if tree is None:
                 yield 0
                 continue
             nodes, spent = tree.nodes, tree.effort
-            budget = min(most, SLICE // 10 + question.effort // self.workers)
+            budget = min(most, FIRST_SLICE + question.effort // self.workers)
             work = Slice(tree, question.target, question.overshoot, budget, run.iterations_left)
             tree, found = searching(work)
             nodes, spent = tree.nodes - nodes, tree.effort - spent
@@ -90,7 +114,7 @@ class RisingTargets:
         if question is None or self._bound > question.target:  # or another search has passed it
             target = min(self._bound + self._step - unit, run.cutoff, root.form.ceiling)
             target = math.floor(target) if unit else target
-            overshoot = max(0.3 * unit, 0.15 * self._step, 0.08 * (target - root.bound))
+            overshoot = overshoot_for(max(unit, self._step / 2), target - root.bound)
             question = self._question = _Question(target, overshoot, [root.tree_for(target)])
         question.target = min(question.target, run.cutoff)
         return question
@@ -115,11 +139,10 @@ class RisingTargets:
             run.exhausted()
         self._bound = max(self._bound, form.scale.above(question.target))
         run.raise_bound(self._bound)
-        # Each search should cost a few times the last, so that the final one dominates.
         growth = question.effort / max(self._last_effort, 1)
-        if growth < 1.5 or question.nodes < 10:
+        if growth < LEAST_GROWTH or question.nodes < FEW_NODES:
             self._step *= 2
-        elif growth > 8 and question.nodes > 100:
+        elif growth > MOST_GROWTH and question.nodes > MANY_NODES:
             self._step = max(unit, self._step / 2)
         self._step = math.floor(self._step) if unit else self._step
         self._last_effort = question.effort

@@ -5,21 +5,33 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from mipgap.gap.exact.restarts import restarts
-from mipgap.gap.exact.rins import disputes
+from mipgap.gap.exact.rins import rins
 from mipgap.gap.exact.root import Root
 from mipgap.gap.heuristics.greedy import greedy
 from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
 from mipgap.mip.auto import by_mip, by_reduced_mips, start_from_relaxation
 from mipgap.problems.gap_form import GapForm
-from mipgap.search.portfolio import Plan, portfolio
+from mipgap.search.portfolio import Portfolio, portfolio
 from mipgap.search.run import Run, SubRun
-from mipgap.search.scheduler import Searcher
+from mipgap.search.scheduler import Searcher, Shares
 
 if TYPE_CHECKING:
     from mipgap.mip.user.program import UserProgram
 
 FEW_TASKS = 50  # the MIP solver needs no better start for so few
-PROBES = 300
+PROBES, PROBE_SHARE = 300, 0.25  # of ejection chains for that start, and of the time left
+FAR_OFF = 10  # cost scales of gap, at which better solutions matter more than the bound
+# Finer prices and MIP solves cannot be paused, so larger ones wait longer for their turn.
+REFINE_WAIT, REFINE_WAIT_PER_EFFORT = 2.5e8, 5.0
+MIP_WAIT, MIP_WAIT_PER_TASK = 5e9, 1e7
+MIP_PAIRS = 3  # per task, in the first reduced MIP
+
+# Each waits until a short proof would be over. The shares were tuned on types C to E.
+DECODING: Shares = {"due": 3e8, "share": 10, "least_share": 10}
+DIVES: Shares = {"due": 3e8, "share": 2.0, "least_share": 0.4}
+RINS: Shares = {"due": 5e8, "share": 0.8, "least_share": 0.6}
+RESTARTS: Shares = {"due": 6e8, "share": 0.4, "least_share": 0.05}
+CHAINS: Shares = {"due": 1e9, "share": 0.2, "least_share": 0.05}
 
 
 def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
@@ -40,17 +52,20 @@ def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
     if run.should_stop():
         return
     if form.problem.n_resources == 1:
-        root = Root(form, run, priced_costs(form, rate).min(axis=0))
-        # Finer prices and MIP solves cannot be paused, so larger ones wait longer for their turn.
-        refine_wait = max(2.5e8, 5.0 * root.dual.effort[0])
-        mip_wait = 1e7 * max(form.problem.n_tasks, 500)
-        portfolio(
-            root, Plan(_improvers, refine_wait, partial(by_reduced_mips, per_item=3), mip_wait), run
+        root = Root(form, run, form.items.least(priced_costs(form, rate)))
+        plan = Portfolio(
+            improvers=_improvers,
+            refine_wait=max(REFINE_WAIT, REFINE_WAIT_PER_EFFORT * root.dual.effort[0]),
+            mips=partial(by_reduced_mips, per_item=MIP_PAIRS),
+            mip_wait=max(MIP_WAIT, MIP_WAIT_PER_TASK * form.n_tasks),
         )
+        portfolio(root, plan, run)
     elif form.problem.n_tasks > FEW_TASKS:
         from mipgap.gap.heuristics.ejection_chain import Options, ejection_chain
 
-        ejection_chain(form, SubRun(run, form, run.remaining / 4, PROBES, shares=True), Options())
+        ejection_chain(
+            form, SubRun(run, form, run.remaining * PROBE_SHARE, PROBES, shares=True), Options()
+        )
     if not run.should_stop():
         by_mip(form, run)
 
@@ -59,7 +74,7 @@ def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
     """Each is imported, and compiled, only by a run that gets as far as its first turn."""
 
     def far_off() -> bool:
-        return run.value - run.bound > 10 * root().form.cost_scale
+        return run.value - run.bound > FAR_OFF * root().form.cost_scale
 
     def decoding() -> Iterator[int]:
         if far_off():
@@ -78,9 +93,9 @@ def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
         yield from fresh_starts(root().form, run)
 
     return [
-        Searcher(decoding(), 3e8, 10, 10),
-        Searcher(diving(), 3e8, 2.0, 0.4, far_off),
-        Searcher(disputes(root, run), 5e8, 0.8, 0.6, lambda: run.cutoff <= run.bound),
-        Searcher(restarts(root, run), 6e8, 0.4, 0.05),
-        Searcher(probing(), 1e9, 0.2, 0.05),
+        Searcher(decoding(), **DECODING),
+        Searcher(diving(), **DIVES, urgent=far_off),
+        Searcher(rins(root, run), **RINS, urgent=lambda: run.cutoff <= run.bound),
+        Searcher(restarts(root, run), **RESTARTS),
+        Searcher(probing(), **CHAINS),
     ]

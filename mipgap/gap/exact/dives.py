@@ -4,102 +4,107 @@ The largest group is the whole problem. A descent follows the incumbent whenever
 """
 
 from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from mipgap.common.arrays import Ints
+from mipgap.gap.exact.branching import new_pseudo_costs
+from mipgap.gap.exact.node import HAIR
 from mipgap.gap.exact.tree import Tree
-from mipgap.gap.relaxation.ascent import taken_owners
-from mipgap.gap.relaxation.dive import Groups, dive
-from mipgap.gap.relaxation.pairs import subset
+from mipgap.gap.relaxation.dive import dive
+from mipgap.gap.relaxation.groups import Groups
+from mipgap.gap.relaxation.pairs import subset, taken_slots
 from mipgap.gap.relaxation.prices import Prices
-from mipgap.gap.relaxation.subproblem import Subproblem
+from mipgap.gap.relaxation.subproblem import SETUP_EFFORT, Subproblem
 from mipgap.search.run import Run
-from mipgap.search.tree import SLICE
+from mipgap.search.scheduler import Outcome
 
-Kind = tuple[float, int, float]  # the last three arguments of `Groups.draw`
 OPEN_TASKS = 50  # at which the tree takes over
-NODES = 100
+NODES = 100  # for that tree, which finds its solutions early or not at all
+PAIRS = 4  # in it, for each task
+OVERSHOOT = 1 / 8  # of the cost scale
 GROWTH = 1.6  # from one size of group to the next
+FEWEST_AGENTS = 4  # in a group; fewer have little to trade
 ROUNDS = (100, 300)  # short pricing suits some problems, and long pricing others
 THIN = 16  # tasks that each agent frees, in the kinds of dive for agents that hold many more
 LARGEST = 300_000  # tasks × tasks per agent, beyond which only thin dives are quick enough
 SIDEWAYS = 0.7  # the share of dives that may end on an equal solution
 PATIENCE = 10_000_000  # effort per task, before it can count as stuck
+MEMORY = 0.8  # of a kind's merit, after each of its dives
+LEAST_MERIT = 0.3  # of the largest group
+
+
+class Kind(NamedTuple):
+    """The last arguments of `Groups.draw`."""
+
+    tasks: float
+    rounds: int
+    most: float = np.inf
 
 
 def dives(prices: Prices, run: Run) -> Iterator[int]:
     """Yields efforts. Each descent starts from a whole dive, and ends when it is stuck."""
-    groups, (m, n) = Groups(prices, run.random), prices.form.cost.shape
-    sizes = [float(n)]
-    while sizes[-1] > max(GROWTH * OPEN_TASKS, 4 * n / m):
+    form, groups = prices.form, Groups(prices, run.random)
+    m, n, sizes = form.n_agents, form.n_tasks, [float(form.n_tasks)]
+    while sizes[-1] > max(GROWTH * OPEN_TASKS, FEWEST_AGENTS * n / m):
         sizes.append(sizes[-1] / GROWTH)
-    kinds: list[Kind] = [(size, ROUNDS[0], THIN) for size in sizes if n > 2 * THIN * m]
-    kinds += [(size, r, np.inf) for size in sizes[::-1] if size * n <= LARGEST * m for r in ROUNDS]
+    kinds = [Kind(size, ROUNDS[0], THIN) for size in sizes if n > 2 * THIN * m]
+    kinds += [Kind(size, r) for size in sizes[::-1] if size * n <= LARGEST * m for r in ROUNDS]
     while True:
-        found = np.full(n, -1)
+        found = None
         if n * n <= LARGEST * m or run.best is None:
-            whole = groups.draw(prices.form.cost.argmin(axis=0), n)
-            yield from _share_out(whole, prices.form.ceiling, found, run)
-        if found.min() >= 0 and run.offer(found):
+            whole = groups.draw(form.items.cheapest(form.cost), n)
+            found = yield from _share_out(whole, form.ceiling, run)
+        if found is not None and run.offer(found := form.in_order(found)):
             yield from _descend(found, groups, kinds, run)
         elif run.best is not None:
             yield from _descend(run.best.choice, groups, kinds, run)
 
 
-def _descend(owner: Ints, groups: Groups, kinds: list[Kind], run: Run) -> Iterator[int]:
+def _descend(choice: Ints, groups: Groups, kinds: list[Kind], run: Run) -> Iterator[int]:
     """The kinds of dive that have gained of late get more of the effort."""
-    form = groups.prices.form
-    due, merit = np.zeros(len(kinds)), np.ones(len(kinds))
+    form, due, merit = groups.form, np.zeros(len(kinds)), np.ones(len(kinds))
     # The last few units of a gap are spread thinly, and only large groups gather them.
-    least = 0.3 * np.sqrt(np.array([size for size, _, _ in kinds]) / len(owner))
+    least = LEAST_MERIT * np.sqrt(np.array([kind.tasks for kind in kinds]) / len(choice))
     heard, age, gained_at = run.value, 0, 0
-    while age < 2 * gained_at + PATIENCE * len(owner):
+    while age < 2 * gained_at + PATIENCE * len(choice):
         if run.best is not None and run.value < heard:
-            owner, heard, gained_at = run.best.choice, run.value, age
-        k, before, found = int(due.argmin()), form.total(owner), np.full(len(owner), -1)
-        part = groups.draw(owner, *kinds[k])
-        enough = float(form.cost[owner[part.tasks], part.tasks].sum())
+            choice, heard, gained_at = run.best.choice, run.value, age
+        k, before = int(due.argmin()), form.total(choice)
+        part = groups.draw(choice, *kinds[k])
+        enough = form.total(choice[part.tasks])
         enough = enough if run.random.random() < SIDEWAYS else form.scale.below(enough)
-        for effort in _share_out(part, enough, found, run):
+        steps = Outcome(_share_out(part, enough, run))
+        for effort in steps:
             age, due[k] = age + effort, due[k] + effort / merit[k]
             yield effort
         run.count("dives")
-        if found[part.tasks].min(initial=0) >= 0 and run.offer(
-            found := np.where(found < 0, owner, found)
-        ):
-            owner = found
-        gained = form.total(owner) < before
-        merit[k], gained_at = max(0.8 * (merit[k] + gained), least[k]), age if gained else gained_at
+        if steps.value is not None:
+            found = choice.copy()
+            found[form.task[steps.value]] = steps.value
+            choice = found if run.offer(found) else choice
+        gained = form.total(choice) < before
+        merit[k] = max(MEMORY * (merit[k] + gained), least[k])
+        gained_at = age if gained else gained_at
 
 
-def _share_out(
-    whole: Subproblem, enough: float, found: Ints, run: Run
-) -> Generator[int, None, None]:
-    """Fill in `found` for the part's tasks, if it meets a solution of at most `enough`."""
+def _share_out(whole: Subproblem, enough: float, run: Run) -> Generator[int, None, Ints | None]:
+    """Returns a pair for each of the subproblem's tasks, if it meets some of at most `enough`."""
     part = yield from dive(whole, enough, OPEN_TASKS, run)
     if part is None:
-        return
-    form, paid = part.form, part.start.paid
-    found[:] = part.start.owner
+        return None
+    form, unit, best = part.form, part.form.cost_scale, None
     if part.solved or len(part.tasks) == 0:
-        found[part.tasks] = taken_owners(part.pairs)
-        return
-    rise, count = (
-        part.rises(enough),
-        min(4 * len(part.tasks), len(part.agent) - 1),
-    )
-    reach = min(enough - part.bound, np.partition(rise, count)[count]) + form.cost_scale * 1e-6
+        return np.r_[part.start.fixed, part.origin[taken_slots(part.pairs)]]
+    rise, count = part.rises(enough), min(PAIRS * len(part.tasks), len(part.agent) - 1)
+    reach = min(enough - part.bound, np.partition(rise, count)[count]) + HAIR * unit
     kept = np.flatnonzero((rise <= reach) | (part.pairs.taken > 0))
-    lessons = np.zeros((len(kept), 4), np.float32)
-    tree = Tree(subset(part.pairs, part.agent, kept), part.dual.price, part.dual.knapsack, lessons)
-    target = (
-        enough if enough == form.ceiling else min(enough, part.bound + 2 * form.cost_scale)
-    ) - paid
-    while not tree.exhausted and tree.nodes < NODES:
-        spent = tree.effort
-        owner = tree.search(target, form.cost_scale / 8, SLICE, NODES - tree.nodes)
-        if owner is not None:
-            found[part.tasks] = owner
-            target = form.scale.below(float(form.cost[owner, part.tasks].sum()))
-        yield tree.effort - spent + 100_000
+    pairs, dual = subset(part.pairs, part.agent, kept), part.dual
+    tree = Tree(pairs, part.origin[kept], dual.price, dual.knapsack, new_pseudo_costs(len(kept)))
+    target = (enough if enough == form.ceiling else min(enough, part.bound + 2 * unit)) - part.paid
+    for found, effort in tree.short_search(lambda: target, OVERSHOOT * unit, NODES):
+        if found is not None:
+            best, target = np.r_[part.start.fixed, found], form.scale.below(form.total(found))
+        yield effort + SETUP_EFFORT
+    return best

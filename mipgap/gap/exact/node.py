@@ -11,19 +11,22 @@ from mipgap.gap.relaxation.volume import Dual, climb
 from mipgap.kernels.jit import inline, inline_once, inner
 from mipgap.search.tree import BRANCH, CLOSED, FOUND
 
-ROUNDS = 28  # volume steps a pass
-PACE = 0.25
-PASSES = 3
+ROUNDS = 28  # volume steps a pass; the parent's prices are nearly right already
+PACE = 0.25  # of the step that would reach the aim
+PASSES = 3  # of bounding and dropping, before a branch pays more
 AGAIN = 0.7  # another pass follows if at most this share of the pairs is left
+HAIR = 1e-6  # of the overshoot, so that rounding drops no pair
+PENALTY_REACH = 1.01  # times the reach, so that a penalty beyond it shows as such
 
 
 class Fixed(NamedTuple):
     """The tasks that have an agent at this node."""
 
-    owner: Ints
+    pair: Ints  # by task: the pair's origin
     paid: Floats  # 0 for an open task
     depth: Ints  # at which the task was fixed
     options: Ints  # scratch: how many pairs the task has left, and the last of them
+    last_agent: Ints
     last_slot: Ints
 
 
@@ -32,7 +35,8 @@ def assign(pairs: Pairs, fixed: Fixed, agent: int, slot: int, depth: int) -> Non
     task = pairs.task[slot]
     pairs.open[task] = 0.0
     pairs.room[agent] -= pairs.weight[slot]
-    fixed.owner[task], fixed.paid[task], fixed.depth[task] = agent, pairs.cost[slot], depth
+    fixed.pair[task], fixed.paid[task] = pairs.origin[slot], pairs.cost[slot]
+    fixed.depth[task] = depth
 
 
 @inner
@@ -54,15 +58,15 @@ def propagate(pairs: Pairs, fixed: Fixed, depth: int) -> int:
                     drop(pairs, i, slot)
                 else:
                     fixed.options[j] += 1
-                    fixed.owner[j], fixed.last_slot[j] = i, slot
+                    fixed.last_agent[j], fixed.last_slot[j] = i, slot
                     slot += 1
             live += slot - pairs.start[i]
         for j in range(len(pairs.open)):
             if pairs.open[j] != 0 and fixed.options[j] < 2:
                 if fixed.options[j] == 0:
                     return -1
-                assign(pairs, fixed, fixed.owner[j], fixed.last_slot[j], depth)
-                if pairs.room[fixed.owner[j]] < 0:
+                assign(pairs, fixed, fixed.last_agent[j], fixed.last_slot[j], depth)
+                if pairs.room[fixed.last_agent[j]] < 0:
                     return -1
                 changed = True
     return live
@@ -78,7 +82,7 @@ def evaluate(
     target: float,
     overshoot: float,
 ) -> tuple[int, float]:
-    """Returns what to do with the node, and its bound. FOUND leaves a solution in `fixed.owner`.
+    """Returns what to do with the node, and its bound. FOUND leaves a solution in `fixed.pair`.
 
     The volume steps aim `overshoot` above the target.
     """
@@ -101,9 +105,9 @@ def evaluate(
         if solved and _adopt_knapsacks(pairs, fixed) <= left:
             return FOUND, paid + bound
         if not solved:
-            reach = left - bound + 1e-6 * overshoot
-            penalise(pairs, dual, penalties, reach * 1.01)
-            _drop_beyond(pairs, penalties.rise, reach)
+            reach = left - bound + HAIR * overshoot
+            penalise(pairs, dual, penalties, reach * PENALTY_REACH)
+            drop_beyond(pairs, penalties.rise, reach)
         bound += paid
     return BRANCH, bound
 
@@ -114,32 +118,14 @@ def _adopt_knapsacks(pairs: Pairs, fixed: Fixed) -> float:
     for i in range(len(pairs.room)):
         for slot in range(pairs.start[i], pairs.end[i]):
             if pairs.taken[slot]:
-                fixed.owner[pairs.task[slot]] = i
+                fixed.pair[pairs.task[slot]] = pairs.origin[slot]
                 cost += pairs.cost[slot]
     return cost
 
 
 @inline
-def _drop_beyond(pairs: Pairs, rise: Floats, reach: float) -> None:
+def drop_beyond(pairs: Pairs, rise: Floats, reach: float) -> None:
     for i in range(len(pairs.room)):
         for slot in range(pairs.end[i] - 1, pairs.start[i] - 1, -1):
             if rise[pairs.origin[slot]] > reach:
                 drop(pairs, i, slot)
-
-
-@inline
-def choose_branch(pairs: Pairs, lessons: Floats) -> tuple[int, int]:
-    """The agent and slot with the largest doubt × weight × pseudo-costs.
-
-    `lessons` holds, by pair, the share of the gap that choosing it closed and how often it was
-    chosen, then the same for refusing it.
-    """
-    best, agent, chosen = -1.0, 0, 0
-    for i in range(len(pairs.room)):
-        for slot in range(pairs.start[i], pairs.end[i]):
-            lesson, share = lessons[pairs.origin[slot]], pairs.share[slot]
-            gain = (lesson[0] + 0.3) * (lesson[2] + 0.3) / ((lesson[1] + 1) * (lesson[3] + 1))
-            merit = share * (1 - share + 1e-6) * (pairs.weight[slot] + 1) * gain**3
-            if merit > best:
-                best, agent, chosen = merit, i, slot
-    return agent, chosen

@@ -1,20 +1,23 @@
 """Depth-first search for a solution within a target. It can pause at any node."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
-from mipgap.gap.exact.node import Fixed, assign, choose_branch, evaluate
+from mipgap.gap.exact.branching import choose_branch, learn
+from mipgap.gap.exact.node import Fixed, assign, evaluate
 from mipgap.gap.relaxation.knapsack import Knapsack, new_knapsack
 from mipgap.gap.relaxation.pairs import Pairs, drop
 from mipgap.gap.relaxation.penalties import Penalties, new_penalties
 from mipgap.gap.relaxation.volume import Dual, new_dual
-from mipgap.kernels.jit import inline, kernel
-from mipgap.search.tree import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, TargetTree
+from mipgap.kernels.jit import inline, inline_once, kernel
+from mipgap.search.tree import BRANCH, DEPTH, LEVELS, TargetTree, depth_first
 
-BRANCHED, REFUSED = 3, 4  # in the cursor: the level of the last branch or −1, and its kind
-SAVED_PRICES = 4_000_000
+LEVEL, REFUSED = range(2)  # of the branch that led to this node; the level is −1 if none did
+SAVED_PRICES = 4_000_000  # in all levels together, which keeps a tree small
+FIRST_LEVELS = 128  # few trees go deeper, and those grow
+NODE_EFFORT, TASK_EFFORT = 500, 4  # measured nanoseconds, beside the knapsacks'
 
 
 class Trail(NamedTuple):
@@ -22,141 +25,157 @@ class Trail(NamedTuple):
 
     end: Ints  # levels × agents
     room: Ints
-    price: Floats  # a ring of levels: any prices give a valid bound, so deep trees may overwrite
     agent: Ints
     pair: Ints
     bound: Floats
-    lessons: Floats
+    price: Floats  # a ring of levels: any prices give a valid bound, so deep trees may overwrite
 
 
-def new_trail(n: int, m: int, lessons: Floats) -> Trail:
-    (end, room), (agent, pair) = np.empty((2, n, m), np.int64), np.empty((2, n), np.int64)
-    price = np.empty((min(n, 1 + SAVED_PRICES // n), n))
-    return Trail(end, room, price, agent, pair, np.empty(n), lessons)
+class Node(NamedTuple):
+    """The node that the search stands at, and the way back from it."""
+
+    pairs: Pairs
+    dual: Dual
+    penalties: Penalties
+    fixed: Fixed
+    trail: Trail
+    pseudo_costs: np.ndarray  # by the pair's origin
+    branch: Ints  # by LEVEL and REFUSED
+
+
+def new_trail(levels: int, n_agents: int, n_prices: int, old: tuple[np.ndarray, ...] = ()) -> Trail:
+    """It starts with the levels of the `old` one."""
+    (end, room), (agent, pair) = (
+        np.empty((2, levels, n_agents), np.int64),
+        np.empty((2, levels), np.int64),
+    )
+    price = np.empty((min(levels, 1 + SAVED_PRICES // n_prices), n_prices))
+    trail = Trail(end, room, agent, pair, np.empty(levels), price)
+    for rows, saved in zip(trail, old, strict=False):
+        rows[: len(saved)] = saved
+    return trail
 
 
 class Tree(TargetTree):
-    """`lessons` has a row for each slot of the pairs. The tree takes over both."""
+    """`origins` names the form's pair in each slot. The tree takes over its pairs."""
 
     def __init__(
-        self, pairs: Pairs, price: Floats, knapsack: Knapsack, lessons: np.ndarray
+        self,
+        pairs: Pairs,
+        origins: Ints,
+        price: Floats,
+        knapsack: Knapsack,
+        pseudo_costs: np.ndarray,
     ) -> None:
-        m, n = len(pairs.room), len(pairs.open)
-        self.origins = pairs.origin.copy()
-        pairs.origin[:] = np.arange(len(pairs.origin))
-        owner, depth, options, last_slot = np.zeros((4, n), np.int64)
-        self.pairs, self.dual = pairs, new_dual(m, price, knapsack)
-        self.penalties = new_penalties(len(pairs.origin), n)
-        self.fixed = Fixed(owner, np.zeros(n), depth, options, last_slot)
-        self.trail, self.cursor = new_trail(n, m, lessons), np.array([0, 0, 0, -1, 0], np.int64)
+        super().__init__(FIRST_LEVELS)
+        m, n, self.origins = len(pairs.room), len(pairs.open), origins
+        pair, *scratch = np.zeros((len(Fixed._fields) - 1, n), np.int64)
+        self.node = Node(
+            pairs,
+            new_dual(m, price, knapsack),
+            new_penalties(len(origins), n),
+            Fixed(pair, np.zeros(n), *scratch),
+            new_trail(FIRST_LEVELS, m, len(price)),
+            pseudo_costs,
+            np.array([-1, 0], np.int64),
+        )
 
     @property
     def effort(self) -> int:
-        return int(self.dual.effort[0])
+        return int(self.node.dual.effort[0])
 
-    def search(self, target: float, overshoot: float, budget: int, nodes: int) -> Ints | None:
-        state = self.pairs, self.dual, self.penalties, self.fixed, self.trail, self.cursor
-        outcome, used = _explore(*state, float(target), overshoot, int(budget), int(nodes))
-        self.nodes += used
-        return self.fixed.owner.copy() if outcome == FOUND else None
+    def explore(self, target: float, overshoot: float, budget: int, nodes: int) -> tuple[int, int]:
+        if self.cursor[DEPTH] == self.cursor[LEVELS]:
+            self.cursor[LEVELS] *= 2
+            self.node = self.node._replace(trail=self._trail(self.node.trail))
+        return _explore(self.node, self.cursor, target, overshoot, budget, nodes)
 
-    def split(self) -> "Tree | None":
+    def solution(self) -> Ints:
+        return self.origins[self.node.fixed.pair]
+
+    def split(self) -> Self | None:
         other = super().split()
-        if other is not None:  # threads may race for the lessons, which only steer the branching
-            other.trail = other.trail._replace(lessons=self.trail.lessons)
-            other.cursor[BRANCHED] = -1
+        if other is not None:  # threads may race for the pseudo-costs, which only steer
+            other.node = other.node._replace(pseudo_costs=self.node.pseudo_costs)
+            other.node.branch[LEVEL] = -1
         return other
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the scratch space and the unused levels, which are most of its size."""
-        levels = [rows[: self.cursor[DEPTH] + 1] for rows in self.trail[:-1]]
-        dual = *self.dual[:-1], self.dual.knapsack.tolerance
-        return vars(self) | {"trail": (levels, self.trail.lessons), "dual": dual, "penalties": None}
+        node, knapsack = self.node._asdict(), self.node.dual.knapsack
+        node["dual"] = self.node.dual._asdict() | {"knapsack": None}
+        node["trail"] = tuple(rows[: self.cursor[DEPTH] + 1] for rows in self.node.trail)
+        small = node | {"penalties": None}, len(knapsack.profit), knapsack.tolerance
+        return vars(self) | {"node": small}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        (levels, lessons), (*dual, tolerance) = state["trail"], state["dual"]
-        m, n = len(self.pairs.room), len(self.pairs.open)
-        self.dual = Dual._make([*dual, new_knapsack(n, tolerance)])
-        self.penalties, self.trail = new_penalties(len(self.origins), n), new_trail(n, m, lessons)
-        for rows, saved in zip(self.trail, levels, strict=False):
-            rows[: len(saved)] = saved
+        node, items, tolerance = state["node"]
+        node["dual"] = Dual(**node["dual"] | {"knapsack": new_knapsack(items, tolerance)})
+        node["penalties"] = new_penalties(len(self.origins), len(node["pairs"].open))
+        self.node = Node(**node)
+        self.node = self.node._replace(trail=self._trail(node["trail"]))
+
+    def _trail(self, old: tuple[np.ndarray, ...]) -> Trail:
+        sizes = len(self.node.pairs.room), len(self.node.dual.price)
+        return new_trail(int(self.cursor[LEVELS]), *sizes, old)
 
 
 @kernel
 def _explore(
-    pairs: Pairs,
-    dual: Dual,
-    penalties: Penalties,
-    fixed: Fixed,
-    trail: Trail,
-    cursor: Ints,
-    target: float,
-    overshoot: float,
-    budget: int,
-    most_nodes: int,
+    node: Node, cursor: Ints, target: float, overshoot: float, budget: int, nodes: int
 ) -> tuple[int, int]:
-    limit, nodes = dual.effort[0] + budget, 0
-    while True:
-        if cursor[LEAVING]:
-            cursor[DEPTH], cursor[LEAVING] = cursor[DEPTH] - 1, 0
-            if cursor[DEPTH] < cursor[FLOOR]:
-                return CLOSED, nodes
-            _refuse(pairs, dual, fixed, trail, cursor)
-        if nodes >= most_nodes or dual.effort[0] >= limit:
-            return PAUSED, nodes
-        nodes += 1
-        dual.effort[0] += 500 + 4 * len(pairs.open)
-        outcome, bound = evaluate(pairs, dual, penalties, fixed, cursor[DEPTH], target, overshoot)
-        _learn(trail, cursor, bound, target, overshoot)
-        if outcome == FOUND:
-            return FOUND, nodes
-        if outcome == CLOSED:
-            cursor[LEAVING] = 1
-        else:
-            _choose(pairs, dual, fixed, trail, cursor, bound)
+    effort = node.dual.effort
+    return depth_first(node, _visit, _refuse, cursor, effort, target, overshoot, budget, nodes)
 
 
-@inline
-def _learn(trail: Trail, cursor: Ints, bound: float, target: float, unit: float) -> None:
-    level = cursor[BRANCHED]
+@inline_once
+def _visit(node: Node, depth: int, target: float, overshoot: float) -> int:
+    pairs, dual, trail, level = node.pairs, node.dual, node.trail, node.branch[LEVEL]
+    dual.effort[0] += NODE_EFFORT + TASK_EFFORT * len(pairs.open)
+    outcome, bound = evaluate(pairs, dual, node.penalties, node.fixed, depth, target, overshoot)
     if level >= 0:
-        parent, least = trail.bound[level], 2e-3 * unit
-        closed = (min(bound, target) - parent + least) / (max(target - parent, 0.0) + least)
-        lesson = trail.lessons[trail.pair[level], 2 * cursor[REFUSED] :]
-        lesson[0] += max(closed, 0.01)
-        lesson[1] += 1
-    cursor[BRANCHED] = -1
+        gain, gap = bound - trail.bound[level], target - trail.bound[level]
+        learn(node.pseudo_costs, trail.pair[level], node.branch[REFUSED], gain, gap, overshoot)
+    node.branch[LEVEL] = -1
+    if outcome == BRANCH:
+        agent, slot = choose_branch(pairs, node.pseudo_costs)
+        save(node, depth, agent, pairs.origin[slot], bound)
+        assign(pairs, node.fixed, agent, slot, depth + 1)
+    return outcome
 
 
 @inline
-def _choose(
-    pairs: Pairs, dual: Dual, fixed: Fixed, trail: Trail, cursor: Ints, bound: float
-) -> None:
-    level = cursor[DEPTH]
-    agent, slot = choose_branch(pairs, trail.lessons)
-    trail.agent[level], trail.pair[level], trail.bound[level] = agent, pairs.origin[slot], bound
+def _refuse(node: Node, level: int) -> None:
+    restore(node, level)
+    slot = node.pairs.start[node.trail.agent[level]]
+    while node.pairs.origin[slot] != node.trail.pair[level]:
+        slot += 1
+    drop(node.pairs, node.trail.agent[level], slot)
+
+
+@inline
+def save(node: Node, level: int, agent: int, pair: int, bound: float) -> None:
+    """Note the node, and the branch that it is about to take."""
+    pairs, trail = node.pairs, node.trail
+    trail.agent[level], trail.pair[level], trail.bound[level] = agent, pair, bound
     for i in range(len(pairs.room)):
         trail.end[level, i], trail.room[level, i] = pairs.end[i], pairs.room[i]
     saved = trail.price[level % len(trail.price)]
     for j in range(len(saved)):
-        saved[j] = dual.price[j]
-    assign(pairs, fixed, agent, slot, level + 1)
-    cursor[DEPTH], cursor[BRANCHED], cursor[REFUSED] = level + 1, level, 0
+        saved[j] = node.dual.price[j]
+    node.branch[LEVEL], node.branch[REFUSED] = level, 0
 
 
 @inline
-def _refuse(pairs: Pairs, dual: Dual, fixed: Fixed, trail: Trail, cursor: Ints) -> None:
-    level = cursor[DEPTH]
+def restore(node: Node, level: int) -> None:
+    """Go back to the node at this level, to take its other branch."""
+    pairs, fixed, trail = node.pairs, node.fixed, node.trail
     for i in range(len(pairs.room)):
         pairs.end[i], pairs.room[i] = trail.end[level, i], trail.room[level, i]
     saved = trail.price[level % len(trail.price)]
     for j in range(len(saved)):
-        dual.price[j] = saved[j]
+        node.dual.price[j] = saved[j]
         if fixed.depth[j] > level:
             pairs.open[j], fixed.paid[j] = 1.0, 0.0
-    slot = pairs.start[trail.agent[level]]
-    while pairs.origin[slot] != trail.pair[level]:
-        slot += 1
-    drop(pairs, trail.agent[level], slot)
-    cursor[BRANCHED], cursor[REFUSED] = level, 1
+    node.branch[LEVEL], node.branch[REFUSED] = level, 1

@@ -5,13 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.common.arrays import Floats
-from mipgap.gap.relaxation.knapsack import NOTHING
+from mipgap.gap.relaxation.knapsack import MARGIN, NOTHING
 from mipgap.gap.relaxation.pairs import Pairs
 from mipgap.gap.relaxation.volume import Dual
 from mipgap.kernels.jit import inline, kernel
 from mipgap.kernels.simd import larger
 
 WIDEST = 2048  # beyond this room, weights are rounded down
+TABLE_CELLS = 1 << 19  # enough for most agents, and small enough to stay in the cache
+LEAST_WIDTH = 8  # cells of the table for each task
+ITEM_EFFORT, CORE_EFFORT = 10, 40  # measured nanoseconds
 
 
 class Penalties(NamedTuple):
@@ -21,7 +24,8 @@ class Penalties(NamedTuple):
 
 
 def new_penalties(n_pairs: int, n_tasks: int) -> Penalties:
-    return Penalties(np.zeros(n_pairs), np.empty(n_tasks), np.empty(max(1 << 19, 8 * n_tasks)))
+    table = np.empty(max(TABLE_CELLS, LEAST_WIDTH * n_tasks))
+    return Penalties(np.zeros(n_pairs), np.empty(n_tasks), table)
 
 
 @kernel
@@ -39,13 +43,13 @@ def penalise(pairs: Pairs, dual: Dual, penalties: Penalties, reach: float) -> No
         task, taken, origin = pairs.task[live], pairs.taken[live], pairs.origin[live]
         for k in range(len(task)):
             # The margin covers rounding, and the cap keeps a huge loss from swamping the sum.
-            loss = dual.worth[i] * (1 - 1e-12) - dual.knapsack.profit[k]
+            loss = dual.worth[i] * (1 - MARGIN) - dual.knapsack.profit[k]
             loss = min(max(loss, 0.0), 2 * reach)
             release[task[k]] += loss * taken[k]
             rise[origin[k]] = -loss if taken[k] else loss
     for i in range(len(pairs.room)):
         for slot in range(pairs.start[i], pairs.end[i]):
-            rise[pairs.origin[slot]] += release[pairs.task[slot]] * (1 - 1e-12)
+            rise[pairs.origin[slot]] += release[pairs.task[slot]] * (1 - MARGIN)
 
 
 @inline
@@ -59,7 +63,7 @@ def _flip_values(pairs: Pairs, dual: Dual, table: Floats, agent: int, reach: flo
     for k in range(len(task)):
         profit[k] = dual.price[task[k]] - cost[k]
         upper += max(profit[k] - rate * weight[k], 0.0)
-    upper *= 1 + 1e-12
+    upper *= 1 + MARGIN
     # Going against the LP on an item beyond this loses more than `reach`, so it stays settled.
     doubt = upper - dual.worth[agent] + reach
     size, settled, core_weight, heaviest = 0, 0.0, 0, 0
@@ -79,7 +83,7 @@ def _flip_values(pairs: Pairs, dual: Dual, table: Floats, agent: int, reach: flo
     while room >> shift >= min(WIDEST, len(table) // (size + 3)):
         shift += 1
     width = (room >> shift) + 1
-    dual.effort[0] += 10 * len(task) + size * (40 + width // 2)
+    dual.effort[0] += ITEM_EFFORT * len(task) + size * (CORE_EFFORT + width // 2)
 
     # Row p of the table: the best value of the first p core items, by room.
     for c in range(width):

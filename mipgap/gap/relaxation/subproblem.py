@@ -1,6 +1,6 @@
 """Some agents and tasks of a one-resource GAP, priced on their own.
 
-A part sees only its promising pairs, so its bound steers a search but proves nothing.
+A subproblem sees only its promising pairs, so its bound steers a search but proves nothing.
 """
 
 from typing import NamedTuple
@@ -11,41 +11,59 @@ from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.gap.relaxation.knapsack import Knapsack
 from mipgap.gap.relaxation.pairs import new_pairs
 from mipgap.gap.relaxation.penalties import new_penalties, penalise
-from mipgap.gap.relaxation.volume import climb, new_dual
+from mipgap.gap.relaxation.volume import climb, new_dual, solve_knapsacks
 from mipgap.problems.gap_form import GapForm
+from mipgap.problems.items import ListedItems
 from mipgap.search.run import Run
+from mipgap.search.stages import FIRST_PACE
 
-PAIRS = 3.5  # for each task
-FEWEST_PAIRS = 400
+PAIRS = 3.5  # for each task; good solutions seldom use another
+FEWEST_PAIRS = 400  # so few cost little, and a small subproblem needs them all
+SETUP_EFFORT, PAIR_EFFORT = 100_000, 10  # of making a subproblem, or a tree
+REACH = 1 / 3  # of the cost scale: what fixing an agent usually adds to the bound
+MOST_STAGES = 8  # each doubles the reach, so a bound that still rises is hopeless
+OVERSHOOT = 1.25  # steps that aim just at the goal would slow down before it
+LEAST_REACH = 0.01  # of the cost scale, so that ties get penalties too
+LEAN = 0.03  # of the cost scale: settles near ties, and leaves clear choices alone
 
 
 class Start(NamedTuple):
-    """What a part takes over from the whole, or from the part before it."""
+    """What a subproblem takes over from the whole, or from the one before it."""
 
-    price: Floats  # by the part's tasks
-    rate: Floats
+    price: Floats  # by its tasks
+    rate: Floats  # by its agents
     room: Ints
     knapsack: Knapsack
-    owner: Ints  # by all the form's tasks: the agents that a dive has given them, or −1
     rounds: int  # volume steps for each pricing
-    paid: float = 0.0
-    banned: tuple[tuple[int, int], ...] = ()  # pairs
+    fixed: Ints  # the form's pairs that a dive has chosen
 
 
 class Subproblem:
-    def __init__(self, form: GapForm, agents: Ints, tasks: Ints, start: Start) -> None:
+    """Its `pairs` count agents and tasks from 0. `agents`, `tasks` and `origin` give the form's."""
+
+    def __init__(
+        self, form: GapForm, agents: Ints, tasks: Ints, candidates: Ints, start: Start
+    ) -> None:
+        """`candidates` are the form's pairs that it may use. All three lists are sorted."""
         self.form, self.agents, self.tasks, self.start = form, agents, tasks, start
-        block = np.ix_(agents, tasks)
-        cost, weight = form.cost[block], form.weight[0][block]
-        for i, j in start.banned:
-            cost[np.ix_(agents == i, tasks == j)] = np.inf
-        keep = _promising(cost + start.rate[agents, None] * weight - start.price)
-        held, task = np.nonzero(keep)
-        self.agent = agents[held]
-        self.pairs = new_pairs(self.agent, task, cost[keep], weight[keep], start.room, len(tasks))
-        self.dual = new_dual(len(form.cost), start.price, start.knapsack)
-        self.dual.rate[:], self.dual.effort[0] = start.rate, 100_000 + 10 * cost.size
-        self.bound, self.solved = (-np.inf if keep.any(axis=0).all() else np.inf), False
+        agent = np.repeat(
+            np.arange(len(agents)),
+            np.diff(np.searchsorted(candidates, form.agent_start[agents]), append=len(candidates)),
+        )
+        place = np.empty(form.n_tasks, np.int64)
+        place[tasks] = np.arange(len(tasks))
+        task = place.take(form.task.take(candidates))
+        cost, weight = form.cost.take(candidates), form.weight[0].take(candidates)
+        items = ListedItems(task, len(tasks))
+        kept = _promising(cost + start.rate.take(agent) * weight - start.price.take(task), items)
+        self._candidates = candidates, agent, task
+        self.origin, self.agent = candidates[kept], agent[kept]
+        columns = self.agent, task[kept], cost[kept], weight[kept]
+        self.pairs = new_pairs(*columns, start.room, len(tasks))
+        self.dual = new_dual(len(agents), start.price, start.knapsack)
+        self.dual.rate[:], self.dual.effort[0] = start.rate, SETUP_EFFORT + PAIR_EFFORT * len(task)
+        self.paid, self.solved = form.total(start.fixed), False
+        self.bound = -np.inf if items.covered(kept).all() else np.inf
 
     @property
     def effort(self) -> int:
@@ -55,59 +73,63 @@ class Subproblem:
         """Raise the bound from near `guess`. Only solutions of at most `enough` are of interest."""
         if self.bound == np.inf:
             return
-        pairs, dual, paid = self.pairs, self.dual, self.start.paid
-        bound = climb(pairs, dual, np.inf, 0.0, 0.0, 0)[0] if guess is None else guess - paid
-        left, reach = enough - paid, self.form.cost_scale / 3
-        for _ in range(8):
-            aim = bound + reach
-            bound, _, self.solved = climb(
-                pairs, dual, min(left, aim), aim + reach / 4, 0.5, self.start.rounds
-            )
-            if bound > left or bound <= aim or self.solved or run.should_stop():
+        pairs, dual, rounds = self.pairs, self.dual, self.start.rounds
+        bound = solve_knapsacks(pairs, dual) if guess is None else guess - self.paid
+        left, reach = enough - self.paid, REACH * self.form.cost_scale
+        for _ in range(MOST_STAGES):
+            goal, aim = bound + reach, bound + OVERSHOOT * reach
+            bound, _, self.solved = climb(pairs, dual, min(left, goal), aim, FIRST_PACE, rounds)
+            if bound > left or bound <= goal or self.solved or run.should_stop():
                 break
             reach *= 2
-        self.bound = paid + bound
+        self.bound = self.paid + bound
 
     def rises(self, enough: float) -> Floats:
         """By slot: how far the pair raises the bound."""
-        climb(self.pairs, self.dual, np.inf, 0.0, 0.0, 0)
-        penalties = new_penalties(len(self.agent), len(self.tasks))
-        reach = (
-            min(max(enough - self.bound, 0), 2 * self.form.cost_scale) + self.form.cost_scale / 100
-        )
+        solve_knapsacks(self.pairs, self.dual)
+        penalties, unit = new_penalties(len(self.agent), len(self.tasks)), self.form.cost_scale
+        reach = min(max(enough - self.bound, 0), 2 * unit) + LEAST_REACH * unit
         penalise(self.pairs, self.dual, penalties, reach)
         return penalties.rise
 
     def lean_to_average(self) -> None:
         """Solve the knapsacks with ties, and near ties, settled as most of the volume steps did."""
-        pull = 0.03 * self.form.cost_scale * (self.pairs.share - 0.5)
-        climb(self.pairs._replace(cost=self.pairs.cost - pull), self.dual, np.inf, 0.0, 0.0, 0)
+        pull = LEAN * self.form.cost_scale * (self.pairs.share - 1 / 2)
+        solve_knapsacks(self.pairs._replace(cost=self.pairs.cost - pull), self.dual)
 
     def knapsack_of(self, agent: int) -> Ints:
         """Its slots."""
-        return np.flatnonzero((self.agent == agent) & (self.pairs.taken > 0))
+        first, end = self.pairs.start[agent], self.pairs.end[agent]
+        return first + np.flatnonzero(self.pairs.taken[first:end])
 
     def after(self, agent: int) -> "Subproblem":
         """What is left when the agent gets its knapsack."""
         slots, left = self.knapsack_of(agent), np.ones(len(self.tasks), bool)
         left[self.pairs.task[slots]] = False
-        owner, paid = self.start.owner.copy(), self.start.paid + float(self.pairs.cost[slots].sum())
-        owner[self.tasks[~left]] = agent
+        others, (candidates, of_agent, task) = self.agents != self.agents[agent], self._candidates
         start = self.start._replace(
-            price=self.dual.price[left], rate=self.dual.rate, owner=owner, paid=paid
+            price=self.dual.price[left],
+            rate=self.dual.rate[others],
+            room=self.start.room[others],
+            fixed=np.concatenate([self.start.fixed, self.origin[slots]]),
         )
-        return Subproblem(self.form, self.agents[self.agents != agent], self.tasks[left], start)
+        candidates = candidates[(of_agent != agent) & left.take(task)]
+        return Subproblem(self.form, self.agents[others], self.tasks[left], candidates, start)
 
     def without(self, slot: int) -> "Subproblem":
-        banned = *self.start.banned, (int(self.agent[slot]), int(self.tasks[self.pairs.task[slot]]))
-        start = self.start._replace(price=self.dual.price, rate=self.dual.rate, banned=banned)
-        return Subproblem(self.form, self.agents, self.tasks, start)
+        """What is left when this pair is refused."""
+        candidates = np.setdiff1d(self._candidates[0], self.origin[slot], assume_unique=True)
+        start = self.start._replace(price=self.dual.price, rate=self.dual.rate)
+        return Subproblem(self.form, self.agents, self.tasks, candidates, start)
 
 
-def _promising(reduced: Floats) -> Mask:
+def _promising(reduced: Floats, tasks: ListedItems) -> Mask:
     """The pairs of least reduced cost, and each task's best two."""
-    keep, count = np.isfinite(reduced), max(int(PAIRS * reduced.shape[1]), FEWEST_PAIRS)
-    if count < reduced.size:
-        limit = np.partition(reduced.ravel(), count)[count]
-        keep &= reduced <= np.maximum(limit, np.partition(reduced, 1, axis=0)[1])
-    return keep
+    count = max(int(PAIRS * tasks.count), FEWEST_PAIRS)
+    if count >= len(reduced):
+        return np.ones(len(reduced), bool)
+    limit = np.partition(reduced, count)[count]
+    second = tasks.least(np.where(reduced > tasks.spread(tasks.least(reduced)), reduced, np.inf))
+    kept = reduced <= limit
+    short = np.bincount(tasks.item[kept], minlength=tasks.count) < 2
+    return kept | (reduced <= tasks.spread(np.where(short, second, -np.inf)))

@@ -20,7 +20,7 @@ class Neighbourhoods:
         self._row = self._radius = self._items = 0
 
     def open(self, centre: Ints, radius: int) -> None:
-        kept = self.mip.program.columns(centre)
+        kept = self.mip.program.column_of[centre]
         kept, self._items, self._radius = kept[kept >= 0], len(centre), radius
         self._row = self.mip.solver.add_row(
             kept, np.ones(len(kept)), len(centre) - radius, math.inf

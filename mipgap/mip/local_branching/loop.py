@@ -14,6 +14,7 @@ from mipgap.mip.solvers.protocol import Ending, Limits
 from mipgap.search.run import Run, Solution
 
 OUTCOMES = ("optimal", "infeasible", "improved", "nothing")
+TIME_SHARE, LEAST_SECONDS = 0.1, 3.0  # for a neighbourhood; in less, a solver gets nowhere
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Options:
 
     def limits(self, run: Run) -> Limits:
         """Without a time limit only nodes count, so that a seed gives the same answer again."""
-        seconds = self.neighbourhood_time or max(run.time_limit / 10, 3.0)
+        seconds = self.neighbourhood_time or max(TIME_SHARE * run.time_limit, LEAST_SECONDS)
         return Limits(seconds=seconds, nodes=self.node_limit, quick=True)
 
 

@@ -8,14 +8,14 @@ from dataclasses import replace
 from mipgap.mip.local_branching.cores import Guide, search_cores
 from mipgap.mip.local_branching.cuts import Neighbourhoods
 from mipgap.mip.local_branching.loop import OUTCOMES, Options, branch
-from mipgap.mip.program import Program, pyomo_program
+from mipgap.mip.program import Program, whole_program
 from mipgap.mip.search import MipSearch
 from mipgap.mip.solvers.protocol import Limits
 from mipgap.mip.whole import solve_whole
 from mipgap.problems.form import Form
 from mipgap.search.run import Run
 
-REPAIR_RADII = 3
+REPAIR_RADII = 3  # each twice the last; farther off, the start is no help
 
 
 def on_form(form: Form, new_guide: Callable[[], Guide], run: Run, options: Options) -> None:
@@ -25,7 +25,7 @@ def on_form(form: Form, new_guide: Callable[[], Guide], run: Run, options: Optio
     guide = new_guide()
     run.raise_bound(max(guide.bound, 0))
     if not run.should_stop():
-        on_program(pyomo_program(form), guide, run, options)
+        on_program(whole_program(form), guide, run, options)
 
 
 def on_program(

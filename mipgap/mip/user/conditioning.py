@@ -14,9 +14,9 @@ import numpy as np
 
 from mipgap.common.errors import InputError
 from mipgap.mip.linear import Bound, Box, Exact, Inequality, common_unit, magnitude, narrow
+from mipgap.mip.whole_rows import LARGEST
 from mipgap.problems.rows import Matrix
 
-LARGEST = 1 << 20  # solvers lose track of single units in rows much beyond this
 SMALLEST = Fraction(1, 1 << 10)  # a thousand times their feasibility tolerance
 WIDEST_SPAN = LARGEST / SMALLEST  # between the coefficients of one row
 ORDINARY_SPAN = 10_000  # within it, a solver's own presolve is safe, and quicker than ours

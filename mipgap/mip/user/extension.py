@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 
 from mipgap.common.errors import InputError
 from mipgap.files.disk import read_text
-from mipgap.models.three_index import textbook
+from mipgap.models.compact import pyomo_model
 from mipgap.problems.dispatch import Problem
 
 # It borrows `sys.path` and standard output, which two threads would give back in the wrong order.
@@ -50,7 +50,7 @@ def user_model(problem: Problem, given: Any) -> Any:
 
 
 def _extended(problem: Problem, path: Path) -> Any:
-    source, module, model = read_text(path), ModuleType("mipgap_user_model"), textbook(problem)
+    source, module, model = read_text(path), ModuleType("mipgap_user_model"), pyomo_model(problem)
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses look their module up
     sys.path.insert(0, str(path.parent))

@@ -12,19 +12,23 @@ from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.mip.cover import Cut, cover_cut
 from mipgap.mip.linear import Exact, magnitude
-from mipgap.mip.program import Program, core_program
+from mipgap.mip.program import Program, whole_program
 from mipgap.mip.user.conditioning import Conditioned, conditioned
 from mipgap.mip.user.rule_check import RuleCheck, Values
 from mipgap.mip.user.stated import Stated, stated_by
-from mipgap.models.compiled import assignment_variables
+from mipgap.models.compact import variables_of
 from mipgap.problems.decimals import exact
 from mipgap.problems.form import Form
+from mipgap.problems.items import ListedItems
 from mipgap.problems.rows import Matrix
 from mipgap.problems.scale import reduce_costs
 from mipgap.problems.validate import MAX_NUMBER
 from mipgap.search.run import Solution
 
 SLACK = 1e-6  # on a conditioned row, where a rough answer will do
+UNBOUNDED = 1e30  # stands for infinity, which 0 could not multiply
+LARGE_COST = 2**40  # beside it, a float would lose the decimals of other costs
+SHOWN_PLACES, RELATIVE_NOISE, NOISE = 6, 1e-11, 1e-9  # in a solver's continuous values
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,14 +86,11 @@ class UserProgram(Program):
         broken = self._check.broken(self._in_users_units(values)[1])
         return f'the rule "{broken[0].name}"' if broken else super().fault(values)
 
-    def objections(self, agents: Ints, tasks: Ints) -> Mask:
-        """Which of these pairs take part in a rule that fails if their agents get exactly them."""
-        own, columns = self.matrix, self.column_of[agents, tasks]
-        lower, upper = own.lower.clip(-1e30), own.upper.clip(None, 1e30)
-        ruled_out = np.r_[
-            self.column_of[np.unique(agents)].ravel(), self.column_of[:, tasks].ravel()
-        ]
-        upper[ruled_out[ruled_out >= 0]] = 0
+    def objections(self, taken: Ints, refused: Mask) -> Mask:
+        """Which taken options take part in a rule that then fails, whatever the rest do."""
+        own, columns = self.matrix, self.column_of[taken]
+        lower, upper = own.lower.clip(-UNBOUNDED), own.upper.clip(None, UNBOUNDED)
+        upper[self.column_of[refused]] = 0
         lower[columns] = upper[columns] = 1
         plus, minus = self._signed_rows
         least, most = plus @ lower + minus @ upper, plus @ upper + minus @ lower
@@ -98,7 +99,7 @@ class UserProgram(Program):
 
     def store(self, solution: Solution) -> None:
         """Leave the solution in the user's Pyomo model."""
-        values = dict.fromkeys(self.columns(solution.choice).tolist(), 1.0)
+        values = dict.fromkeys(self.column_of[solution.choice].tolist(), 1.0)
         values |= {k: solution.variables.get(name, 0.0) for name, k in self.stated.added.items()}
         for k, variable in enumerate(self.variables):
             value = values.get(k, 0.0)
@@ -138,22 +139,23 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
     """None if the model is infeasible at a glance."""
     if form.plainly_infeasible:
         return None
-    base, table = core_program(form, form.usable), assignment_variables(model)
-    unusable = [x for x in table[~form.usable] if x is not None]
-    stated, variables = stated_by(model, list(table[form.usable]), unusable)
+    base, options = whole_program(form), np.flatnonzero(form.usable)
+    own, unusable = variables_of(model, form.model(options))
+    stated, variables = stated_by(model, own, unusable)
     names = {k: name for name, k in stated.added.items()}
     if (scaling := conditioned(stated.rules, stated.box, stated.cost, names)) is None:
         return None
-    rows, column_of = scaling.matrix, base.column_of
-    required = form.usable & (rows.lower[column_of] > 0)
-    usable = form.usable & (rows.upper[column_of] > 0) & (required | ~required.any(axis=0))
-    if not usable.any(axis=0).all():
+    rows, items = scaling.matrix, ListedItems(form.items.of(options), form.items.count)
+    required, usable = rows.lower[: len(options)] > 0, rows.upper[: len(options)] > 0
+    usable &= required | ~items.spread(items.covered(required))
+    if not items.covered(usable).all():
         return None
-    rows.upper[column_of[form.usable & ~usable]] = 0
+    rows.upper[: len(options)] *= usable
     costed = np.array(
         [k for k in names if k in stated.cost and rows.lower[k] < rows.upper[k]], np.int64
     )
-    form = _under_objective(form, stated, scaling, np.where(usable, column_of, -1), costed)
+    form, kept = _under_objective(form, stated, scaling, np.flatnonzero(usable), costed)
+    column_of = base.column_of[kept]
     cost = _form_costs(stated, scaling, column_of, form)
     least = np.where(cost[costed] > 0, rows.lower[costed], rows.upper[costed]) * cost[costed]
     binary = rows.integer & (rows.lower >= 0) & (rows.upper <= 1)
@@ -161,6 +163,7 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
         form,
         _stacked(base.matrix, replace(rows, cost=cost)),
         column_of,
+        base.stated_rows,
         has_other_variables=bool(names),
         other_costs=len(costed),
         floor=float(least.sum()),
@@ -182,29 +185,36 @@ def _stacked(above: Matrix, below: Matrix) -> Matrix:
 
 
 def _under_objective(
-    form: Form, stated: Stated, scaling: Conditioned, column_of: Ints, costed: Ints
-) -> Form:
-    """Each other variable joins as an item that costs 0 or its cost, so that all share one unit."""
-    (m, n), cost = column_of.shape, stated.cost
+    form: Form, stated: Stated, scaling: Conditioned, columns: Ints, costed: Ints
+) -> tuple[Form, Ints]:
+    """The form on the options of these columns, as `with_costs` returns it.
+
+    Each other variable joins as an item that costs 0 or its cost, so that all share one unit.
+    """
+    n, cost, options = form.items.count, stated.cost, np.flatnonzero(form.usable)[columns]
     if max(map(magnitude, [stated.constant, *cost.values()])) > MAX_NUMBER:
         raise InputError(f"The objective has a number beyond the limit of {MAX_NUMBER:g}.")
-    table = np.full((max(m, 2), n + len(costed)), np.inf)
-    offset: Exact = stated.constant + sum(cost.get(k, 0) * by for k, by in scaling.shift.items())
-    for item, columns in enumerate(column_of.T):
-        # Before a float rounds them, in case a large term is common to all the item's options.
-        costs = [cost.get(k, 0) for k in columns[columns >= 0].tolist()]
-        least = min(costs) if magnitude(min(costs)) > 2**40 else 0
-        table[:m, item][columns >= 0], offset = [c - least for c in costs], offset + least
-    table[0, n:] = 0
-    table[1, n:] = [abs(cost[k] * scaling.factor.get(k, 1)) for k in costed.tolist()]
-    reduced, scale = reduce_costs(table, np.isfinite(table), False)
+    item, costs = form.items.of(options), [cost.get(k, 0) for k in columns.tolist()]
+    least: dict[int, Exact] = {}
+    for j, amount in zip(item.tolist(), costs, strict=True):
+        least[j] = min(least.get(j, amount), amount)
+    # A large term that is common to all of an item's options goes before a float rounds them.
+    least = {j: amount for j, amount in least.items() if magnitude(amount) > LARGE_COST}
+    costs = [amount - least.get(j, 0) for j, amount in zip(item.tolist(), costs, strict=True)]
+    offset = stated.constant + sum(cost.get(k, 0) * by for k, by in scaling.shift.items())
+    costs += [magnitude(cost[k] * scaling.factor.get(k, 1)) for k in costed.tolist()]
+    others = n + np.arange(len(costed))
+    items = ListedItems(np.r_[item, others, others], n + len(costed))
+    reduced, scale = reduce_costs(np.r_[np.array(costs, float), 0 * others], items, False)
     scale = replace(
         scale,
         sign=stated.sign,
-        offset=scale.offset + offset,
+        offset=scale.offset + offset + sum(least.values()),
         whole=scale.whole and bool(scaling.matrix.integer[costed].all()),
     )
-    return replace(form, cost=reduced[:m, :n].copy(), scale=scale)
+    by_option = np.full(len(form.cost), np.inf)
+    by_option[options] = reduced[: len(options)]
+    return form.with_costs(by_option, scale)
 
 
 def _form_costs(stated: Stated, scaling: Conditioned, column_of: Ints, form: Form) -> Floats:
@@ -219,6 +229,6 @@ def _form_costs(stated: Stated, scaling: Conditioned, column_of: Ints, form: For
 
 def _tidied(values: Floats, integer: Mask) -> Floats:
     """Integers rounded, and 12.999999999998 shown as 13."""
-    short = values.round(6)
-    close = np.isclose(short, values, rtol=1e-11, atol=1e-9)
+    short = values.round(SHOWN_PLACES)
+    close = np.isclose(short, values, rtol=RELATIVE_NOISE, atol=NOISE)
     return np.where(integer, np.rint(values), np.where(close, short, values)) + 0.0
