@@ -7,7 +7,7 @@ from mipgap.problems.ap3 import AP3
 from mipgap.problems.ap3_form import ap3_form, check_ap3
 from mipgap.problems.check import Report, check_gap
 from mipgap.problems.form import Form
-from mipgap.problems.gap import GAP
+from mipgap.problems.gap import GAP, changed_gap, gap_fields
 from mipgap.problems.gap_form import gap_form
 
 Problem = GAP | AP3
@@ -41,7 +41,15 @@ def all_names(problem: Problem) -> list[str]:
     return [name for names in names_of(problem).values() for name in names or ()]
 
 
+def stated_fields(problem: Problem) -> dict[str, Any]:
+    """All that defines the problem, as arrays and scalars. A GAP's arrays are by pair."""
+    return gap_fields(problem) if isinstance(problem, GAP) else dict(vars(problem))
+
+
 def with_changes(problem: Problem, **changes: Any) -> Problem:
-    if isinstance(problem, AP3) and "unassigned_cost" in changes:
+    """A new problem, with these arguments of its class replaced."""
+    if isinstance(problem, GAP):
+        return changed_gap(problem, changes)
+    if "unassigned_cost" in changes:
         raise InputError("--unassigned-cost is for a GAP. An AP3 uses every index.")
-    return type(problem)(**{**vars(problem), **changes})
+    return type(problem)(**stated_fields(problem) | changes)

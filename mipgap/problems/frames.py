@@ -1,22 +1,47 @@
 """Line up labelled data frames and series by label. pandas itself is never imported."""
 
 from collections.abc import Sequence
-from typing import Any
+from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.common.arrays import Mask
+from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.problems import validate
+from mipgap.problems.validate import Given
 
-Names = tuple[str, ...] | None
+Wanted = tuple[str, tuple[str, ...] | None, int]  # an axis's kind, names and count
 
 
-def axes(value: Any) -> list[list[str]]:
+class Stored(NamedTuple):
+    """What a sparse frame stores, by position."""
+
+    rows: Ints
+    columns: Ints
+    values: Floats
+    fill: Floats  # by column, what a gap stands for
+
+
+def is_labelled(value: Given) -> bool:
+    """Whether it is a data frame or a series."""
+    return hasattr(value, "axes") and hasattr(value, "to_numpy")
+
+
+def is_sparse(value: Given) -> bool:
+    """Whether it is a data frame with a sparse column."""
+    frame = is_labelled(value) and value.ndim == 2
+    return frame and any(hasattr(dtype, "fill_value") for dtype in value.dtypes)
+
+
+def as_series(value: Given) -> Given:
+    """A frame's only column. A wider frame, or a series, passes through."""
+    return value.iloc[:, 0] if value.shape[1:] == (1,) else value
+
+
+def axes(value: Given) -> list[list[str]]:
     """The labels along each axis of a frame or series; no axes for anything else."""
-    if not (hasattr(value, "axes") and hasattr(value, "to_numpy")):
-        return []
-    return [[str(label) for label in axis] for axis in value.axes]
+    return [[str(label) for label in axis] for axis in value.axes] if is_labelled(value) else []
 
 
 def own_names(labels: list[str]) -> list[str] | None:
@@ -24,7 +49,7 @@ def own_names(labels: list[str]) -> list[str] | None:
     return None if labels == [str(k) for k in range(len(labels))] else labels
 
 
-def require_one_order(weight: Any, capacity: Any) -> None:
+def require_one_order(weight: Given, capacity: Given) -> None:
     """Beside a cost without labels, these two can only be taken by position."""
     for agents in axes(capacity)[-1:]:
         for labels in axes(weight)[:1]:
@@ -39,30 +64,61 @@ def require_one_order(weight: Any, capacity: Any) -> None:
                 )
 
 
-def aligned(value: Any, name: str, wanted: Sequence[tuple[str, Names, int]]) -> Any:
-    """A frame or series as an array whose axes follow `wanted`: (kind, names, count) for each.
-
-    A frame may lie either way round. Anything without labels passes through.
-    """
-    labels = axes(value)
-    if len(labels) != len(wanted):
-        return value
-    array = _array(dense(value, name))
-    targets = [list(names or map(str, range(count))) for _, names, count in wanted]
-    sets = [set(axis) for axis in labels]
-    if sets != [set(t) for t in targets] and sets[::-1] == [set(t) for t in targets]:
-        array, labels = array.T, labels[::-1]
-    for axis, (found, target) in enumerate(zip(labels, targets, strict=True)):
-        kind, names, _ = wanted[axis]
-        validate.names(found, f"{name}, {kind} labels", len(found))
-        # Labels on one side only leave nothing to match, so position decides.
-        if set(found) != set(target) and (names is None or own_names(found) is None):
-            continue
-        array = array.take(_positions(found, target, name, kind), axis)
+def aligned(value: Given, name: str, wanted: Sequence[Wanted]) -> np.ndarray:
+    """A frame or series as an array whose axes follow `wanted`."""
+    turned, orders = matching(axes(value), name, wanted)
+    array = values(dense(value, name))
+    array = array.T if turned else array
+    for axis, order in enumerate(orders):
+        if (order[1:] < order[:-1]).any():
+            array = array.take(order, axis)
     return array
 
 
-def gaps(value: Any) -> Mask:
+def matching(
+    labels: list[list[str]], name: str, wanted: Sequence[Wanted]
+) -> tuple[bool, list[Ints]]:
+    """Whether a frame lies the other way round, and then where each wanted label lies in it."""
+    targets = [list(names or map(str, range(count))) for _, names, count in wanted]
+    sets, target_sets = [set(axis) for axis in labels], [set(target) for target in targets]
+    turned = sets != target_sets and sets[::-1] == target_sets
+    orders: list[Ints] = []
+    for found, target, (kind, names, _) in zip(
+        labels[::-1] if turned else labels, targets, wanted, strict=True
+    ):
+        validate.names(found, f"{name}, {kind} labels", len(found))
+        # Labels on one side only leave nothing to match, so position decides.
+        if set(found) != set(target) and (names is None or own_names(found) is None):
+            orders.append(np.arange(len(found)))
+        else:
+            orders.append(np.array(_positions(found, target, name, kind)))
+    return turned, orders
+
+
+def stored(frame: Given, name: str) -> Stored:
+    """The entries of a frame with sparse columns. A dense column stores all of its own."""
+    rows, parts, fill = [], [], []
+    for _, column in frame.items():
+        array = column.array
+        sparse = hasattr(array, "sp_index")
+        rows.append(array.sp_index.to_int_index().indices if sparse else np.arange(len(array)))
+        parts.append(array.sp_values if sparse else values(column))
+        fill.append(array.fill_value if sparse else 0)
+    sizes = [len(part) for part in parts]
+    validate.require_pairs(sum(sizes))
+    if len({part.dtype for part in parts}) > 1:  # joining them as they are would round some
+        parts = [validate.numbers(part, name) for part in parts]
+    return Stored(
+        np.concatenate(rows),
+        np.repeat(np.arange(len(sizes)), sizes),
+        validate.numbers(np.concatenate(parts), name),
+        np.array(
+            [value if isinstance(value, Real | np.bool_) else np.nan for value in fill], float
+        ),
+    )
+
+
+def gaps(value: Given) -> Mask:
     """Where a sparse frame or series stores nothing."""
     found = np.zeros((len(value), *(value.shape[1:] or (1,))), bool)
     for k, dtype in enumerate(value.dtypes if value.ndim == 2 else [value.dtype]):
@@ -73,11 +129,11 @@ def gaps(value: Any) -> Mask:
     return found.reshape(value.shape)
 
 
-def dense(value: Any, name: str) -> Any:
+def dense(value: Given, name: str) -> Given:
     """A gap is an empty cost. Elsewhere it is the fill value, and an empty one allows nothing."""
     if name not in ("cost", "allowed") or not (missing := gaps(value)).any():
         return value
-    array = _array(value)
+    array = values(value)
     if name == "allowed":
         array = np.where(missing & value.isna().to_numpy(), False, array)
     else:  # None, since NaN would turn long whole numbers into floats unchecked
@@ -85,7 +141,8 @@ def dense(value: Any, name: str) -> Any:
     return type(value)(array, *value.axes)
 
 
-def _array(value: Any) -> Any:
+def values(value: Given) -> np.ndarray:
+    """A frame or series as an array, with None or NaN for what is missing."""
     array = value.to_numpy()
     return np.where(value.isna().to_numpy(), None, array) if array.dtype == object else array
 

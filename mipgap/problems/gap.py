@@ -1,197 +1,257 @@
 """The generalised assignment problem, in the user's own numbers."""
 
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Mask
 from mipgap.common.errors import InputError
 from mipgap.problems import frames, validate
+from mipgap.problems.axis import Axis
+from mipgap.problems.entries import Axes, Entries
+from mipgap.problems.find_axes import clues, find_axes
+from mipgap.problems.pair_columns import PairColumns
 from mipgap.problems.pairs import PairList
-from mipgap.problems.validate import MAX_NUMBER, refuse, shape_text
+from mipgap.problems.read_pairs import read_pairs
+from mipgap.problems.validate import MAX_ENTRIES, MAX_NUMBER, Given, refuse, shape_text
 
-_LISTS: dict[int, tuple[Any, PairList]] = {}  # until GAP itself is built on the list
+# Each is an argument and an attribute. With the pairs, they are all that a problem holds.
+KEYWORDS = ("maximize", "agents", "tasks", "capacity", "unassigned_cost")
 
 
 class GAP:
     """Give each task to one agent, within the agents' capacities, at the least total cost.
 
     Args:
-        cost: agents × tasks. NaN or infinity forbids the pair.
-        weight: agents × tasks, one number per task, or resources × agents × tasks.
-        capacity: one number per agent, or resources × agents.
+        cost: agents × tasks, one number per task, or one number. NaN or infinity forbids the
+            pair, and so does a gap in a sparse matrix or a dict.
+        weight: as `cost`, or a list of those with one per resource.
+        capacity: one number, one per agent, or resources × agents.
         maximize: treat `cost` as profit.
         allowed: agents × tasks; false forbids the pair.
         unassigned_cost: makes tasks optional. Each one left out worsens the objective by this
             much. One number, or one per task, where NaN or infinity keeps that task required.
-        agents, tasks: names. A data frame's labels serve if these are not given.
+        agents, tasks: names. The labels of a data frame or a dict serve if these are not given.
 
-    The arrays are copied and read-only. A forbidden pair's cost and weight read as 0.
+    The arrays are copied and read-only. Only the allowed pairs are kept: `cost`, `weight` and
+    `allowed` are made when asked for, and there a forbidden pair's cost and weight read as 0.
     """
 
-    cost: Floats
-    weight: Floats
-    capacity: Floats
-    allowed: Mask
+    pairs: PairList
+    capacity: Floats | None
     unassigned_cost: Floats | None
 
     def __init__(
         self,
-        cost: Any,
-        weight: Any,
-        capacity: Any,
+        cost: Given,
+        weight: Given = 1,
+        capacity: Given = None,
         *,
         maximize: bool = False,
-        allowed: Any = None,
-        unassigned_cost: Any = None,
-        agents: Iterable[Any] | None = None,
-        tasks: Iterable[Any] | None = None,
+        allowed: Given = None,
+        unassigned_cost: Given = None,
+        agents: Iterable[Given] | None = None,
+        tasks: Iterable[Given] | None = None,
     ) -> None:
-        self.maximize = bool(maximize)
-        cost = self._take_names(cost, capacity, agents, tasks)
+        _require_a_limit(capacity)
+        cost, axes = find_axes(
+            cost, weight, allowed, clues("agent", agents, capacity), clues("task", tasks, weight)
+        )
+        self.maximize, self.agents, self.tasks = bool(maximize), axes.agents.names, axes.tasks.names
         if self.agents is None:
             frames.require_one_order(weight, capacity)
-        self._take_cost(cost, allowed)
-        self._take_resources(weight, capacity)
-        self.unassigned_cost = None if unassigned_cost is None else self._optional(unassigned_cost)
-        for array in (self.cost, self.weight, self.capacity, self.allowed, self.unassigned_cost):
-            if array is not None:
-                array.flags.writeable = False
+        limits = None if capacity is None else axes.agents.amounts_by_resource(capacity, "capacity")
+        self.pairs = read_pairs(axes, cost, weight, allowed, 1 if limits is None else len(limits))
+        self.capacity = None if limits is None else self._capacity(limits, capacity)
+        self.unassigned_cost = _unassigned_cost(axes.tasks, unassigned_cost)
+        self._freeze()
 
-    @property
-    def pairs(self) -> PairList:
-        if id(self) not in _LISTS or _LISTS[id(self)][0] is not self:
-            agent, task = np.array(np.nonzero(self.allowed), np.int32)
-            weight = np.ascontiguousarray(by_resource(self)[0][:, agent, task])
-            _LISTS[id(self)] = (
-                self,
-                PairList(*self.cost.shape, agent, task, self.cost[agent, task], weight),
-            )
-        return _LISTS[id(self)][1]
+    @classmethod
+    def from_pairs(
+        cls,
+        agent: Given,
+        task: Given,
+        cost: Given,
+        weight: Given = 1,
+        capacity: Given = None,
+        *,
+        allowed: Given = None,
+        agents: Iterable[Given] | None = None,
+        tasks: Iterable[Given] | None = None,
+        n_agents: int | None = None,
+        n_tasks: int | None = None,
+        **keywords: Given,
+    ) -> Self:
+        """A problem from one entry per allowed pair. It takes the keywords of `GAP` too.
+
+        Args:
+            agent, task: for each pair, an index or a name. Integers are indices. Names are
+                numbered in the order of `agents` and `tasks`, or else as they first appear.
+            cost: one number per pair, one number, or a dict or series by task.
+            weight: as `cost`, or a list of those with one per resource.
+            allowed: one flag per pair.
+            n_agents, n_tasks: how many there are, if the last of them have no pair.
+        """
+        sides = clues("agent", agents, capacity), clues("task", tasks, weight)
+        columns = PairColumns(agent, task, *sides, n_agents, n_tasks)
+        return cls(
+            columns.cost(cost),
+            columns.argument(weight, "weight"),
+            capacity,
+            allowed=columns.argument(allowed, "allowed"),
+            agents=columns.axes.agents.names,
+            tasks=columns.axes.tasks.names,
+            **keywords,
+        )
 
     @property
     def n_agents(self) -> int:
-        return self.cost.shape[0]
+        return self.pairs.n_agents
 
     @property
     def n_tasks(self) -> int:
-        return self.cost.shape[1]
+        return self.pairs.n_tasks
 
     @property
     def n_resources(self) -> int:
-        return len(self.weight) if self.weight.ndim == 3 else 1
+        return len(self.pairs.weight)
+
+    @cached_property
+    def axes(self) -> Axes:
+        """The agents and the tasks, to look up names and to read amounts by them."""
+        return Axes(
+            Axis("agent", self.n_agents, self.agents), Axis("task", self.n_tasks, self.tasks)
+        )
+
+    @cached_property
+    def cost(self) -> Floats:
+        """Agents × tasks."""
+        return as_matrix(self.pairs, self.pairs.cost)
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Agents × tasks, or resources × agents × tasks if there are several."""
+        weight = self.pairs.weight
+        return as_matrix(self.pairs, weight if len(weight) > 1 else weight[0])
+
+    @cached_property
+    def allowed(self) -> Mask:
+        """Agents × tasks."""
+        return as_matrix(self.pairs, np.ones(len(self.pairs), bool))
 
     def __eq__(self, other: object) -> bool:
-        return validate.same_fields(self, other) if isinstance(other, GAP) else NotImplemented
+        if not isinstance(other, GAP):
+            return NotImplemented
+        both = zip(gap_fields(self).values(), gap_fields(other).values(), strict=True)
+        return all(np.array_equal(mine, theirs) for mine, theirs in both)
 
     def __repr__(self) -> str:
         resources = f", {self.n_resources} resources" if self.n_resources > 1 else ""
         sense = "maximise" if self.maximize else "minimise"
         return f"GAP({self.n_agents} agents, {self.n_tasks} tasks{resources}, {sense})"
 
-    def _take_names(self, cost: Any, capacity: Any, agents: Any, tasks: Any) -> Floats:
-        labels = frames.axes(cost)
-        if len(labels) == 2:
-            known = frames.axes(capacity)
-            if len(known) == 1 and set(labels[0]) != set(known[0]) == set(labels[1]):
-                cost, labels = frames.dense(cost, "cost").T, labels[::-1]
-            agents = frames.own_names(labels[0]) if agents is None else agents
-            tasks = frames.own_names(labels[1]) if tasks is None else tasks
-        else:
-            cost = validate.numbers(cost, "cost")
-        if len(cost.shape) != 2 or 0 in cost.shape:
-            raise InputError(
-                f"cost: expected agents × tasks, at least 1 × 1, got {shape_text(cost.shape)}."
-            )
-        m, n = cost.shape
-        self.agents = validate.names(agents, "agents", m)
-        self.tasks = validate.names(tasks, "tasks", n)
-        if labels:
-            wanted = [("agent", self.agents, m), ("task", self.tasks, n)]
-            return validate.numbers(frames.aligned(cost, "cost", wanted), "cost")
-        return cost
+    def __getstate__(self) -> dict[str, Given]:
+        """Without what is made when asked for."""
+        made = ("axes", "cost", "weight", "allowed")
+        kept = {name: value for name, value in vars(self).items() if name not in made}
+        return kept | {"pairs": replace(self.pairs)}
 
-    def _aligned(self, value: Any, name: str, *kinds: str) -> Any:
-        sides = {"agent": (self.agents, self.n_agents), "task": (self.tasks, self.n_tasks)}
-        if isinstance(value, list | tuple) and value and frames.axes(value[0]):
-            return [self._aligned(part, name, *kinds) for part in value]  # one per resource
-        count = len(frames.axes(value))
-        wanted = [(kind, *sides[kind]) for kind in kinds[-count:]]
-        if count > len(kinds):
-            raise InputError(f"{name}: expected a series, or a list with a series per resource.")
-        return frames.aligned(value, name, wanted)
+    def __setstate__(self, state: dict[str, Given]) -> None:
+        if "pairs" not in state:  # the first release pickled its arguments
+            state = vars(GAP(**state))
+        vars(self).update(state)
+        self._freeze()
 
-    def _take_cost(self, cost: Floats, allowed: Any) -> None:
-        self.cost = cost
-        self.allowed = np.isfinite(cost)
-        if allowed is not None:
-            allowed = self._aligned(allowed, "allowed", "agent", "task")
-            self.allowed &= validate.mask(allowed, "allowed", cost.shape)
-        cost[~self.allowed] = 0
-        refuse(
-            np.abs(cost) > MAX_NUMBER,
-            cost,
-            lambda i, j: f"The cost of {task_label(self, j)} on {agent_label(self, i)}",
-            f"The limit is {MAX_NUMBER:g}. To forbid the pair, leave its cost empty.",
+    def _freeze(self) -> None:
+        for value in (*vars(self).values(), *vars(self.pairs).values()):
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
+
+    def _capacity(self, limits: Floats, given: Given) -> Floats:
+        """Shaped as the attribute is: without the axis of resources if there is only one."""
+        count, m = self.n_resources, self.n_agents
+        if len(limits) != count:
+            if isinstance(given, Iterable) and getattr(given, "ndim", 1):
+                wanted = f"{count} resources × {m} agents" if count > 1 else f"{m}, one per agent"
+                got = shape_text(limits.shape if len(limits) > 1 else (m,))
+                raise InputError(f"capacity: expected {wanted}, to match weight; got {got}.")
+            limits = limits.repeat(count, axis=0)
+        validate.require_amounts(limits, lambda i: f"capacity of {agent_label(self, i)}")
+        return limits if count > 1 else limits[0]
+
+
+def _require_a_limit(capacity: Given) -> None:
+    """Refuse a problem in which nothing binds an agent, since that is almost always a slip."""
+    if capacity is None:
+        raise InputError(
+            "There is no capacity, so nothing limits an agent. Give capacity, or capacity=1 for "
+            "a one-to-one assignment."
         )
 
-    def _take_resources(self, weight: Any, capacity: Any) -> None:
-        m, n = self.cost.shape
-        weight = validate.numbers(self._aligned(weight, "weight", "agent", "task"), "weight")
-        capacity = validate.numbers(self._aligned(capacity, "capacity", "agent"), "capacity")
-        if weight.shape == (n,):
-            weight = np.tile(weight, (m, 1))
-        if weight.shape[-2:] != (m, n) or weight.ndim > 3 or weight.size == 0:
-            raise InputError(
-                f"weight: expected {m} × {n} as cost, a list of {n}, or resources × {m} × {n}; "
-                f"got {shape_text(weight.shape)}."
-            )
-        weight = weight.reshape(-1, m, n)
-        several = len(weight) > 1
-        if capacity.shape != (len(weight), m) and (several or capacity.shape != (m,)):
-            wanted = f"{len(weight)} resources × {m} agents" if several else f"{m}, one per agent"
-            raise InputError(f"capacity: expected {wanted}; got {shape_text(capacity.shape)}.")
-        capacity = capacity.reshape(-1, m)
-        weight[:, ~self.allowed] = 0
 
-        def place(what: str, r: int, i: int) -> str:
-            return f"The {what} {agent_label(self, i)}" + (f" for resource {r}" if several else "")
+def _unassigned_cost(tasks: Axis, given: Given) -> Floats | None:
+    """By task, and infinite for one that is required; None if all are."""
+    if given is None:
+        return None
+    price = tasks.amounts(given, "unassigned_cost", default=np.inf)
+    price = np.where(np.isnan(price), np.inf, price + 0.0)  # the sum turns −0 into 0
+    refuse(
+        (np.abs(price) > MAX_NUMBER) & (price != np.inf),
+        price,
+        lambda j: f"The unassigned cost of {tasks.label(j)}",
+        f"Its size is limited to {MAX_NUMBER:g}.",
+    )
+    return price if np.isfinite(price).any() else None
 
-        rule = f"It must be a number from 0 to {MAX_NUMBER:g}, never negative."
-        refuse(
-            ~((weight >= 0) & (weight <= MAX_NUMBER)),
-            weight,
-            lambda r, i, j: place(f"weight of {task_label(self, j)} on", r, i),
-            rule,
+
+def as_matrix(pairs: PairList, values: np.ndarray) -> np.ndarray:
+    """Values by pair as a read-only array of agents × tasks, with 0 for a forbidden pair."""
+    m, n = pairs.n_agents, pairs.n_tasks
+    if m * n > MAX_ENTRIES:
+        raise InputError(
+            f"A matrix of {m:,} agents × {n:,} tasks would have {m * n:,} entries. "
+            f"The limit is {MAX_ENTRIES:,}."
         )
-        bad = ~((capacity >= 0) & (capacity <= MAX_NUMBER))
-        refuse(bad, capacity, lambda r, i: place("capacity of", r, i), rule)
-        self.weight, self.capacity = (weight, capacity) if several else (weight[0], capacity[0])
+    matrix = np.zeros((*values.shape[:-1], m, n), values.dtype)
+    matrix[..., pairs.agent, pairs.task] = values
+    matrix.setflags(write=False)
+    return matrix
 
-    def _optional(self, given: Any) -> Floats | None:
-        name, n = "unassigned_cost", self.n_tasks
-        price = validate.numbers(self._aligned(given, name, "task"), name)
-        if price.shape not in ((), (n,)):
-            raise InputError(f"{name}: expected one number or {n}, got {shape_text(price.shape)}.")
-        price = np.where(np.isnan(price), np.inf, price) + np.zeros(n)
-        refuse(
-            (np.abs(price) > MAX_NUMBER) & (price != np.inf),
-            price,
-            lambda j: f"The unassigned cost of {task_label(self, j)}",
-            f"Its size is limited to {MAX_NUMBER:g}.",
-        )
-        return price if np.isfinite(price).any() else None
+
+def gap_fields(problem: GAP) -> dict[str, Given]:
+    """All that defines the problem, by the names that `from_pairs` takes."""
+    listed = ("n_agents", "n_tasks", "agent", "task", "cost", "weight")
+    fields = {name: getattr(problem.pairs, name) for name in listed}
+    return fields | {name: getattr(problem, name) for name in KEYWORDS}
+
+
+def changed_gap(problem: GAP, changes: dict[str, Given]) -> GAP:
+    """The problem with these arguments of `GAP` replaced. A forbidden pair stays forbidden."""
+    pairs = problem.pairs
+
+    def entries(values: Floats) -> Entries:
+        return Entries(problem.axes.shape, pairs.agent, pairs.task, values, fill=0.0)
+
+    arguments = {name: getattr(problem, name) for name in KEYWORDS}
+    arguments |= {"cost": entries(pairs.cost), "weight": [*map(entries, pairs.weight)]}
+    if "cost" in changes:
+        arguments["allowed"] = entries(np.ones(len(pairs)))
+    return type(problem)(**arguments | changes)
 
 
 def by_resource(problem: GAP) -> tuple[Floats, Floats]:
     """Weight and capacity with a leading resource axis, even if there is one resource."""
-    m, n = problem.cost.shape
-    return problem.weight.reshape(-1, m, n), problem.capacity.reshape(-1, m)
+    m, n = problem.n_agents, problem.n_tasks
+    return problem.weight.reshape(-1, m, n), capacities(problem)
 
 
 def capacities(problem: GAP) -> Floats:
-    """Resources × agents, even if there is one resource."""
+    """Resources × agents, even if there is one resource; infinite where there is no limit."""
+    if problem.capacity is None:
+        return np.full((problem.n_resources, problem.n_agents), np.inf)
     return problem.capacity.reshape(-1, problem.n_agents)
 
 
@@ -209,8 +269,8 @@ def optional_tasks(problem: GAP) -> Mask:
 
 
 def agent_label(problem: GAP, agent: int) -> str:
-    return f'agent "{problem.agents[agent]}"' if problem.agents else f"agent {agent}"
+    return problem.axes.agents.label(agent)
 
 
 def task_label(problem: GAP, task: int) -> str:
-    return f'task "{problem.tasks[task]}"' if problem.tasks else f"task {task}"
+    return problem.axes.tasks.label(task)

@@ -11,7 +11,10 @@ from mipgap.common.arrays import Floats, Mask
 from mipgap.common.errors import InputError
 from mipgap.problems.decimals import EXACT_LIMIT, loses_digits, plain
 
-MAX_ENTRIES = 20_000_000
+Given = Any  # an argument as the user passed it, of whatever type
+
+MAX_ENTRIES = 20_000_000  # allowed pairs, or entries of a dense array; a solve then needs gigabytes
+QUOTED = 40  # characters of a bad value, so that the message stays one line
 MAX_NUMBER = 1e100  # leaves room to square and sum without overflow
 
 
@@ -20,13 +23,28 @@ def require_size(entries: int, what: str) -> None:
         raise InputError(f"{what} makes {entries:,} entries. The limit is {MAX_ENTRIES:,}.")
 
 
-def numbers(values: Any, name: str) -> Floats:
+def require_pairs(count: int, *, at_least: bool = False) -> None:
+    if count > MAX_ENTRIES:
+        amount = f"{'at least ' * at_least}{count:,}"
+        raise InputError(f"There are {amount} allowed pairs. The limit is {MAX_ENTRIES:,}.")
+
+
+def is_index(key: Given) -> bool:
+    return isinstance(key, int | np.integer) and not isinstance(key, bool)
+
+
+def table(values: Given, name: str) -> np.ndarray:
+    """As `numbers`, but a matrix past the limit is not copied: few of its pairs can be needed."""
+    plain_matrix = type(values) is np.ndarray and values.ndim > 1 and values.dtype.kind in "biuf"
+    return values if plain_matrix and values.size > MAX_ENTRIES else numbers(values, name)
+
+
+def numbers(values: Given, name: str) -> Floats:
     """A private float copy of `values`. None and masked entries become NaN."""
     try:
         given = np.asarray(values)
     except ValueError:
         raise InputError(f"{name}: its rows are not all of one length.") from None
-    require_size(int(np.prod(given.shape[-2:])), name)
     if given.dtype in (np.float16, np.float32):
         given = given.astype(str)  # keeps 0.1 as 0.1, not 0.10000000149
     if given.dtype.kind not in "biufOU":
@@ -35,7 +53,7 @@ def numbers(values: Any, name: str) -> Floats:
         result = given.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         place, value = next((p, v) for p, v in np.ndenumerate(given) if not _is_number(v))
-        raise InputError(f"{name}{list(place)}: {str(value)[:40]!r} is not a number.") from None
+        raise InputError(f"{name}{list(place)}: {str(value)[:QUOTED]!r} is not a number.") from None
     if isinstance(values, np.ndarray) and hasattr(values, "mask"):
         result[values.mask] = np.nan
     if given.dtype.kind in "iuO":
@@ -45,14 +63,14 @@ def numbers(values: Any, name: str) -> Floats:
     return result
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: Given) -> bool:
     try:
         return value is None or float(value) is not None
     except (TypeError, ValueError, OverflowError):
         return False
 
 
-def mask(values: Any, name: str, shape: tuple[int, ...]) -> Mask:
+def mask(values: Given, name: str, shape: tuple[int, ...]) -> Mask:
     flags = numbers(values, name)
     if flags.shape != shape:
         raise InputError(f"{name}: expected {shape_text(shape)}, got {shape_text(flags.shape)}.")
@@ -61,7 +79,7 @@ def mask(values: Any, name: str, shape: tuple[int, ...]) -> Mask:
     return flags == 1
 
 
-def names(values: Iterable[Any] | None, name: str, count: int) -> tuple[str, ...] | None:
+def names(values: Iterable[Given] | None, name: str, count: int) -> tuple[str, ...] | None:
     if values is None:
         return None
     if isinstance(values, str) or not isinstance(values, Iterable):
@@ -69,14 +87,27 @@ def names(values: Iterable[Any] | None, name: str, count: int) -> tuple[str, ...
     result = tuple(str(value) for value in values)
     if len(result) != count:
         raise InputError(f"{name}: expected {count} names, got {len(result)}.")
-    if any(not text.strip() for text in result):
+    distinct = set(map(str.strip, result))
+    if "" in distinct:
         raise InputError(f"{name}: a name is empty.")
-    if broken := [text for text in result if text.encode(errors="replace").decode() != text]:
-        raise InputError(f"{name}: {broken[0]!r} is not valid Unicode text.")
-    text, times = Counter(text.strip() for text in result).most_common(1)[0]
-    if times > 1:
+    for text in () if "".join(result).isascii() else result:
+        if text.encode(errors="replace").decode() != text:
+            raise InputError(f"{name}: {text!r} is not valid Unicode text.")
+    if len(distinct) < count:
+        text, times = Counter(map(str.strip, result)).most_common(1)[0]
         raise InputError(f'{name}: "{text}" appears {times} times. Each name must be unique.')
     return result
+
+
+def require_amounts(values: Floats, subject: Callable[[int], str]) -> None:
+    """Refuse an empty, negative or huge entry of resources × anything. `subject` names column k."""
+    several = len(values) > 1
+    refuse(
+        ~((values >= 0) & (values <= MAX_NUMBER)),
+        values,
+        lambda r, k: f"The {subject(k)}" + f" for resource {r}" * several,
+        f"It must be a number from 0 to {MAX_NUMBER:g}, never negative.",
+    )
 
 
 def refuse(bad: Mask, values: Floats, place: Callable[..., str], cause: str) -> None:

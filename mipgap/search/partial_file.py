@@ -15,7 +15,7 @@ import numpy as np
 from mipgap.common.errors import InputError
 from mipgap.files import json_layout
 from mipgap.files.disk import read_text, write_text
-from mipgap.problems.dispatch import check_solution
+from mipgap.problems.dispatch import check_solution, stated_fields
 from mipgap.problems.rows import Matrix
 from mipgap.search.run import Run
 
@@ -64,7 +64,7 @@ class PartialFile:
     @cached_property
     def _digest(self) -> str:
         digest, scale = hashlib.sha256(), self._run.scale
-        parts = list(vars(self._run.form.problem).values())
+        parts = list(stated_fields(self._run.form.problem).values())
         if self._rules is not None:
             parts += [scale.sign, scale.unit, scale.offset, *vars(self._rules).values()]
         for part in parts:
