@@ -10,12 +10,20 @@ import numpy as np
 
 from mipgap.common.options import option
 from mipgap.gap.heuristics.descent import descend_feasibly
-from mipgap.gap.heuristics.moves import place, rotate, shift, shift_delta, swap, swap_delta
-from mipgap.gap.heuristics.walk import (
-    Walk,
+from mipgap.gap.heuristics.moves import (
+    agent_of,
+    find_pair,
+    place,
+    rotate,
+    shift,
+    shift_delta,
+    swap_delta,
+)
+from mipgap.gap.heuristics.state import (
+    SearchState,
     adapt_penalties,
     keep_if_best,
-    new_walk,
+    new_state,
     offer_best,
     offer_repaired,
 )
@@ -25,6 +33,14 @@ from mipgap.problems.gap_form import GapForm
 from mipgap.search.run import Run
 
 BATCH = 1_000_000  # moves between looks at the clock
+COLD = 0.05  # cost scales: at this last temperature, hardly any worsening move is accepted
+HOTTEST = 1000  # times the first temperature tried, for a problem that never accepts enough
+TRIAL_MOVES = 20_000  # enough to measure the share of accepted moves
+SETTLING_MOVES = 20  # per promising pair, in each of the cold passes before the heating
+SWAP_SHARE = 0.8  # of the moves; between full agents, few shifts can succeed
+PENALTY_PACE = 0.003  # per pass over the tasks; slow, so that the search stays in equilibrium
+OUT_OF_REACH = 12  # temperatures: such a rise passes 6 times in a million, so nothing is drawn
+INSTANT = 1e-9  # seconds; keeps a divisor above 0
 
 
 @dataclass(frozen=True)
@@ -38,78 +54,83 @@ class Options:
 
 def annealing(form: GapForm, run: Run, options: Options) -> None:
     if not form.plainly_infeasible:
-        anneal(form, new_walk(form, run, options.near), run, options, stretch=run.is_limited)
+        anneal(form, new_state(form, run, options.near), run, options, stretch=run.is_limited)
 
 
-def anneal(form: GapForm, walk: Walk, run: Run, options: Options, stretch: bool) -> None:
+def anneal(form: GapForm, state: SearchState, run: Run, options: Options, stretch: bool) -> None:
     """An iteration is one temperature. The cooling is squeezed, or stretched, to fit a limit."""
     began, first, seconds = run.clock.seconds, run.iterations, run.remaining
     moves = max(1, round(options.sweeps * form.cost.size))
-    cold = form.cost_scale / 20
-    hot = _start_temperature(walk, run, options, 2 * cold, min(moves, 20_000))
+    cold = COLD * form.cost_scale
+    hot = _start_temperature(state, run, options, 2 * cold, min(moves, TRIAL_MOVES))
     steps = math.log(cold / hot) / math.log(options.cooling)
     steps = run.iterations_left if stretch else min(steps, run.iterations_left)
-    offer_repaired(walk, run)
+    offer_repaired(state, run)
     done, polished = 0.0, math.inf
     while done < 1 and not run.should_stop():
-        _metropolis(walk, hot * (cold / hot) ** done, min(moves, BATCH))
-        if walk.best_value[0] < polished:
-            _descend_from_best(walk, run)
-            polished = walk.best_value[0]
+        _metropolis(state, hot * (cold / hot) ** done, min(moves, BATCH))
+        if state.best_value[0] < polished:
+            _descend_from_best(state, run)
+            polished = state.best_value[0]
         run.count("moves", min(moves, BATCH))
         run.iterations = max(run.iterations, first + run.stats["moves"] // moves)
         done = max(
-            (run.iterations - first) / steps, (run.clock.seconds - began) / max(seconds, 1e-9)
+            (run.iterations - first) / steps, (run.clock.seconds - began) / max(seconds, INSTANT)
         )
     if run.best is None:
-        offer_repaired(walk, run)
+        offer_repaired(state, run)
 
 
-def _start_temperature(walk: Walk, run: Run, options: Options, heat: float, moves: int) -> float:
-    """Heat until enough moves are accepted, from a board that has settled in the cold."""
+def _start_temperature(
+    state: SearchState, run: Run, options: Options, heat: float, moves: int
+) -> float:
+    """Heat until enough moves are accepted, from an assignment that has settled in the cold."""
     for _ in range(3):
-        _metropolis(walk, heat, min(20 * walk.near.size, BATCH))
-    hottest = 1000 * heat
+        _metropolis(state, heat, min(SETTLING_MOVES * state.near.size, BATCH))
+    hottest = HOTTEST * heat
     while heat < hottest and not run.should_stop():
-        if _metropolis(walk, heat, moves) >= options.acceptance * moves:
+        if _metropolis(state, heat, moves) >= options.acceptance * moves:
             break
         heat *= 1 + options.heating
     return heat
 
 
-def _descend_from_best(walk: Walk, run: Run) -> None:
-    current = walk.board.owner.copy()
-    place(walk.board, walk.best)
-    descend_feasibly(walk.board, walk.near, run)
-    walk.best[:], walk.best_value[0] = walk.board.owner, walk.board.value[0]
-    offer_best(walk, run)
-    place(walk.board, current)
+def _descend_from_best(state: SearchState, run: Run) -> None:
+    current = state.now.choice.copy()
+    place(state.now, state.best)
+    descend_feasibly(state.now, state.near, run)
+    state.best[:], state.best_value[0] = state.now.choice, state.now.value[0]
+    offer_best(state, run)
+    place(state.now, current)
 
 
 @kernel
-def _metropolis(walk: Walk, temperature: float, moves: int) -> int:
+def _metropolis(state: SearchState, temperature: float, moves: int) -> int:
     """Try random shifts and swaps. Returns how many were accepted."""
-    board, stream = walk.board, walk.stream
-    n = len(walk.best)
+    now, stream = state.now, state.stream
+    n = len(state.best)
     accepted, task = 0, below(stream, n)
     for _ in range(moves):
         task += 1
         if task == n:
             task = 0
-            adapt_penalties(walk, 0.003)
-        agent = walk.near[task, below(stream, walk.near.shape[1])]
-        if agent == board.owner[task]:
+            adapt_penalties(state, PENALTY_PACE)
+        pair = state.near[task, below(stream, state.near.shape[1])]
+        if pair == now.choice[task]:
             continue
-        other = rotate(board, agent) if uniform(stream) < 0.8 else -1
-        delta = shift_delta(board, task, agent) if other < 0 else swap_delta(board, task, other)
+        other = rotate(now, agent_of(now, pair)) if uniform(stream) < SWAP_SHARE else -1
+        back = find_pair(now, other, now.owner[task]) if other >= 0 else -1
+        if back < 0:  # also where the swap is not allowed, as most are in a sparse problem
+            delta = shift_delta(now, task, pair)
+        else:
+            delta = swap_delta(now, task, pair, other, back)
         if delta > 0 and (
-            delta > 12 * temperature or uniform(stream) > np.exp(-delta / temperature)
+            delta > OUT_OF_REACH * temperature or uniform(stream) > np.exp(-delta / temperature)
         ):
             continue
-        if other < 0:
-            shift(board, task, agent)
-        else:
-            swap(board, task, other)
+        shift(now, task, pair)
+        if back >= 0:
+            shift(now, other, back)
         accepted += 1
-        keep_if_best(walk)
+        keep_if_best(state)
     return accepted

@@ -16,6 +16,8 @@ from mipgap.gap.heuristics.decoding import COUNTED, SEED, UNCOUNTED, Decoder
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.run import Run
 
+ROUNDING = 1e-9  # what a sum of floats may be off by
+
 
 @dataclass(frozen=True)
 class Options:
@@ -49,13 +51,13 @@ def constructive_genetic(form: GapForm, run: Run, options: Options) -> None:
 
 
 def _evolve(decoder: Decoder, run: Run, options: Options) -> None:
-    n, m = decoder.walk.priced.shape
+    n, m = len(decoder.state.near), decoder.state.fair.shape[1]
     random, seeds = run.random, min(m, n)
     marks = np.full(n, UNCOUNTED, np.int8)
     marks[: seeds + round(options.counted * n)], marks[:seeds] = COUNTED, SEED
     first = [random.permutation(marks) for _ in range(options.population)]
     fitness = [decoder.fitness(marks) for marks in first if not run.should_stop()]
-    g_max = max((whole for _, _, whole in fitness), default=0.0) * (1 + 1e-9)
+    g_max = max((whole for _, _, whole in fitness), default=0.0) * (1 + ROUNDING)
 
     def ranked(marks: Ints, f: float, g: float) -> Schema:
         room = options.deviation * (g_max - g)
@@ -85,7 +87,7 @@ def _evolve(decoder: Decoder, run: Run, options: Options) -> None:
             else:
                 _mutate(base, survives, run, options.mutations)
         population += born
-        threshold += options.first_step if threshold < 1 - 1e-9 else options.step
+        threshold += options.first_step if threshold < 1 - ROUNDING else options.step
 
 
 def recombined(base: Ints, guide: Ints, random: np.random.Generator) -> Ints:

@@ -19,6 +19,9 @@ from mipgap.search.run import Run
 NEAR = 5  # pairs per task; good solutions seldom use a dearer one
 RENEWAL = 4  # the regrets are renewed after one in so many of the waiting tasks are placed
 STIFFENING = 1.5  # of the penalties before a descent, so that it undoes less of the repair
+MANY_AGENTS = 100  # with more, whole sweeps and whole probes lose to the focused search
+CHAIN_NEAR = 6  # chains look only at the cheap end of an agent's candidates, so they afford more
+FIRST_PENALTY = 1.5  # times the fair one; less ends a little better, after many more moves
 
 
 class _Construction(NamedTuple):
@@ -36,6 +39,9 @@ def greedy(form: GapForm, run: Run, rate: Floats | None = None) -> None:
     if form.plainly_infeasible:
         return
     rate = capacity_rates(form, run) if rate is None else rate
+    if form.n_agents > MANY_AGENTS:
+        complete(form, run, rate, np.full(form.n_tasks, -1))
+        return
     priced, now = priced_costs(form, rate), new_assignment(form)
     choice = construct(form, priced, np.full(form.n_tasks, -1))
     if run.best is not None and form.total(choice) >= run.value:
@@ -54,6 +60,20 @@ def greedy(form: GapForm, run: Run, rate: Floats | None = None) -> None:
             break
     if repair(now, near, run):
         run.offer(now.choice)
+
+
+def complete(form: GapForm, run: Run, rate: Floats, partial: Ints) -> None:
+    """Place the tasks whose pair is −1, repair and descend by chains, and offer the result."""
+    from mipgap.gap.heuristics.focused import new_focus, settle_all
+    from mipgap.gap.heuristics.state import new_state
+
+    state = new_state(form, run, CHAIN_NEAR, rate)
+    focus, choice = new_focus(state, form.cost_scale), construct(form, state.priced, partial)
+    for _ in settle_all(focus, choice, FIRST_PENALTY * state.fair):
+        if run.should_stop():
+            break
+    if repair(state.now, state.near, run):
+        run.offer(state.now.choice)
 
 
 def construct(form: GapForm, priced: Floats, partial: Ints) -> Ints:

@@ -12,18 +12,25 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.options import option
 from mipgap.gap.heuristics import annealing
+from mipgap.gap.heuristics.descent import PROHIBITIVE
 from mipgap.gap.heuristics.moves import place
 from mipgap.gap.heuristics.relinking import Path, new_path, trace, visit_best
+from mipgap.gap.heuristics.state import (
+    SearchState,
+    keep_if_best,
+    new_state,
+    offer_best,
+    random_choice,
+)
 from mipgap.gap.heuristics.tabu import Memory, new_memory, step, steps_per_batch
-from mipgap.gap.heuristics.walk import Walk, keep_if_best, new_walk, offer_best, random_owners
 from mipgap.kernels.jit import inline, kernel
 from mipgap.kernels.random import below, uniform
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.elite import Elite, admit, copy, new_elite
 from mipgap.search.run import Run, SubRun
+from mipgap.search.settings import ENDLESS
 
 FULL_PENALTY = 1000  # times the fair one: the paper's ρ, in the problem's own units
-SINCE_BEST, SINCE_ELITE = range(2)
 
 
 @dataclass(frozen=True)
@@ -51,13 +58,14 @@ class Relaxation(NamedTuple):
     gamma: tuple[float, float]
 
 
-class State(NamedTuple):
-    walk: Walk
+class Search(NamedTuple):
+    state: SearchState
     memory: Memory
     elite: Elite
     path: Path
     relaxation: Relaxation
-    idle: Ints  # by SINCE_BEST and SINCE_ELITE
+    since_best: Ints  # one number each: the moves since a gain,
+    since_elite: Ints  # and since the elite set changed
     recent: Ints  # the best solution since the elite set changed
     recent_value: Floats
     relink_after: int
@@ -67,109 +75,110 @@ def hybrid_tabu(form: GapForm, run: Run, options: Options) -> None:
     """An iteration is one tabu move. Under a limit, it starts again at random whenever it ends."""
     if form.plainly_infeasible:
         return
-    walk = new_walk(form, run, options.near)
+    state = new_state(form, run, options.near)
     while not run.should_stop():
         annealing.anneal(
             form,
-            walk,
+            state,
             SubRun(run, form, run.remaining / 2, run.iterations_left, shares=True),
             options,
-            False,
+            stretch=False,
         )
-        if walk.best_value[0] < np.inf:
-            place(walk.board, walk.best)
-        _tabu_search(_new_state(walk, options), run, options)
+        if state.best_value[0] < np.inf:
+            place(state.now, state.best)
+        _tabu_search(_new_search(state, options), run, options)
         if not run.is_limited:
             return
-        walk.best_value[0], walk.board.penalty[:] = np.inf, walk.fair
-        place(walk.board, random_owners(walk, run.random))
+        state.best_value[0], state.now.penalty[:] = np.inf, state.fair
+        place(state.now, random_choice(state, run.random))
 
 
-def _new_state(walk: Walk, options: Options) -> State:
-    n, m = walk.priced.shape
-    walk.board.penalty[:] = FULL_PENALTY * walk.fair
+def _new_search(state: SearchState, options: Options) -> Search:
+    n, m = len(state.near), state.fair.shape[1]
+    state.now.penalty[:] = FULL_PENALTY * state.fair
     tenure, spread = round(options.tenure * m), options.tenure_spread
     relaxation = Relaxation(
-        np.zeros(walk.fair.shape, np.int64),
-        options.delay if options.relaxation else 2**62,
+        np.zeros(state.fair.shape, np.int64),
+        options.delay if options.relaxation else ENDLESS,
         options.period,
         (options.sigma_min, options.sigma_max),
         (options.gamma_min, options.gamma_max),
     )
-    return State(
-        walk,
-        new_memory(walk, max(1, tenure - spread), tenure + spread),
+    return Search(
+        state,
+        new_memory(state, max(1, tenure - spread), tenure + spread),
         new_elite(options.elite, n, int(options.difference * n)),
         new_path(n),
         relaxation,
-        np.zeros(2, np.int64),
-        walk.board.owner.copy(),
+        np.zeros(1, np.int64),
+        np.zeros(1, np.int64),
+        state.now.choice.copy(),
         np.array([np.inf]),
         max(1, round(options.relink_after * options.patience)),
     )
 
 
-def _tabu_search(state: State, run: Run, options: Options) -> None:
-    walk, elite = state.walk, state.elite
-    while not run.should_stop() and (left := options.patience - state.idle[SINCE_BEST]) > 0:
-        steps = run.portion(min(steps_per_batch(walk), left))
-        _search(state, steps)
+def _tabu_search(search: Search, run: Run, options: Options) -> None:
+    state, elite = search.state, search.elite
+    while not run.should_stop() and (left := options.patience - search.since_best[0]) > 0:
+        steps = run.portion(min(steps_per_batch(state), left))
+        _search(search, steps)
         run.iterations += steps
-        offer_best(walk, run)
+        offer_best(state, run)
     for one, other in combinations(elite.members[: elite.filled[0]], 2):
         if not run.should_stop():
-            _relink_both_ways(state, one.copy(), other)
-            offer_best(walk, run)
+            _relink_both_ways(search, one.copy(), other)
+            offer_best(state, run)
 
 
 @kernel
-def _search(state: State, steps: int) -> None:
-    walk, board, idle = state.walk, state.walk.board, state.idle
+def _search(search: Search, steps: int) -> None:
+    state, now = search.state, search.state.now
     for _ in range(steps):
-        step(walk, state.memory)
-        idle[SINCE_BEST] = 0 if keep_if_best(walk) else idle[SINCE_BEST] + 1
-        idle[SINCE_ELITE] += 1
-        value = board.value[0] if board.overloaded[0] == 0 else 1e200 * board.overloaded[0]
-        if board.overloaded[0] == 0 and admit(state.elite, board.owner, value):
-            idle[SINCE_ELITE], state.recent_value[0] = 0, np.inf
-        elif value < state.recent_value[0]:
-            state.recent_value[0] = value
-            copy(board.owner, state.recent)
-        if idle[SINCE_ELITE] >= state.relink_after and state.elite.filled[0]:
-            member = state.elite.members[below(walk.stream, state.elite.filled[0])]
-            _relink_both_ways(state, state.recent, member)
-            idle[SINCE_ELITE], state.recent_value[0] = 0, np.inf
-        _relax(state)
+        step(state, search.memory)
+        search.since_best[0] = 0 if keep_if_best(state) else search.since_best[0] + 1
+        search.since_elite[0] += 1
+        value = now.value[0] if now.overloaded[0] == 0 else PROHIBITIVE * now.overloaded[0]
+        if now.overloaded[0] == 0 and admit(search.elite, now.choice, value):
+            search.since_elite[0], search.recent_value[0] = 0, np.inf
+        elif value < search.recent_value[0]:
+            search.recent_value[0] = value
+            copy(now.choice, search.recent)
+        if search.since_elite[0] >= search.relink_after and search.elite.filled[0]:
+            member = search.elite.members[below(state.stream, search.elite.filled[0])]
+            _relink_both_ways(search, search.recent, member)
+            search.since_elite[0], search.recent_value[0] = 0, np.inf
+        _relax(search)
 
 
 @kernel
-def _relink_both_ways(state: State, one: Ints, other: Ints) -> None:
-    """Leaves the board at the best solution on the two paths, and overwrites `one`."""
-    walk, path = state.walk, state.path
+def _relink_both_ways(search: Search, one: Ints, other: Ints) -> None:
+    """Leaves the assignment at the best solution on the two paths, and overwrites `one`."""
+    state, path = search.state, search.path
     copy(one, path.start)
     copy(other, path.guide)
-    trace(walk, path)
-    forward = visit_best(walk, path)
+    trace(state, path)
+    forward = visit_best(state, path)
     copy(one, path.guide)
     copy(other, path.start)
-    copy(walk.board.owner, one)
-    trace(walk, path)
-    if visit_best(walk, path) > forward:
-        place(walk.board, one)
+    copy(state.now.choice, one)
+    trace(state, path)
+    if visit_best(state, path) > forward:
+        place(state.now, one)
 
 
 @inline
-def _relax(state: State) -> None:
+def _relax(search: Search) -> None:
     """Each period, a capacity that was always kept gets cheaper, and one never kept dearer."""
-    walk, rule = state.walk, state.relaxation
-    due = state.memory.clock[0] % rule.period == 0
-    gamma = rule.gamma[0] + uniform(walk.stream) * (rule.gamma[1] - rule.gamma[0])
-    for r in range(len(walk.fair)):
-        for i in range(walk.fair.shape[1]):
-            count = rule.overloads[r, i] + (walk.board.excess[r, i] > 0)
+    state, rule = search.state, search.relaxation
+    due = search.memory.step[0] % rule.period == 0
+    gamma = rule.gamma[0] + uniform(state.stream) * (rule.gamma[1] - rule.gamma[0])
+    for r in range(len(state.fair)):
+        for i in range(state.fair.shape[1]):
+            count = rule.overloads[r, i] + (state.now.excess[r, i] > 0)
             rule.overloads[r, i] = 0 if due else count
-            if due and state.idle[SINCE_BEST] >= rule.delay:
-                full = FULL_PENALTY * walk.fair[r, i]
-                sigma = walk.board.penalty[r, i] / full
+            if due and search.since_best[0] >= rule.delay:
+                full = FULL_PENALTY * state.fair[r, i]
+                sigma = state.now.penalty[r, i] / full
                 sigma *= gamma if count == rule.period else 1 / gamma if count == 0 else 1.0
-                walk.board.penalty[r, i] = full * min(max(sigma, rule.sigma[0]), rule.sigma[1])
+                state.now.penalty[r, i] = full * min(max(sigma, rule.sigma[0]), rule.sigma[1])

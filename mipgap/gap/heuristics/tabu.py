@@ -8,12 +8,21 @@ import numpy as np
 from mipgap.common.arrays import Ints
 from mipgap.common.options import option
 from mipgap.gap.heuristics.descent import PARTNERS, descend
-from mipgap.gap.heuristics.moves import cost_change, fits, shift, shift_delta, swap_delta
-from mipgap.gap.heuristics.walk import (
-    Walk,
+from mipgap.gap.heuristics.moves import (
+    agent_of,
+    cost_change,
+    find_pair,
+    fits,
+    shift,
+    shift_delta,
+    swap_delta,
+)
+from mipgap.gap.heuristics.state import (
+    BELOW,
+    SearchState,
     adapt_penalties,
     keep_if_best,
-    new_walk,
+    new_state,
     offer_best,
     offer_repaired,
 )
@@ -23,6 +32,7 @@ from mipgap.problems.gap_form import GapForm
 from mipgap.search.run import Run
 
 BATCH = 3_000_000  # moves costed between looks at the clock
+PENALTY_PACE = 0.02  # per move: a penalty doubles within a few dozen
 
 
 @dataclass(frozen=True)
@@ -33,97 +43,100 @@ class Options:
 
 
 class Memory(NamedTuple):
-    until: Ints  # tasks × agents: the step up to which the task may not return to the agent
-    clock: Ints  # the step, and the task that the next scan starts from
+    until: Ints  # by pair: the step up to which its task may not return to it
+    step: Ints  # one number
+    scan_from: Ints  # one number: a task
     shortest: int
     longest: int
 
 
-def new_memory(walk: Walk, shortest: int, longest: int) -> Memory:
-    until = np.zeros(walk.board.cost.shape, np.int64)
-    return Memory(until, np.array([1, 0], np.int64), shortest, longest)
+def new_memory(state: SearchState, shortest: int, longest: int) -> Memory:
+    until = np.zeros(len(state.priced), np.int64)
+    return Memory(until, np.ones(1, np.int64), np.zeros(1, np.int64), shortest, longest)
 
 
-def steps_per_batch(walk: Walk) -> int:
-    n, m = walk.board.cost.shape
-    return max(1, BATCH // (walk.near.size * min(n // m + 1, PARTNERS)))
+def steps_per_batch(state: SearchState) -> int:
+    n, m = len(state.near), state.fair.shape[1]
+    return max(1, BATCH // (state.near.size * min(n // m + 1, PARTNERS)))
 
 
 def tabu(form: GapForm, run: Run, options: Options) -> None:
     """An iteration is one move. Without a limit, it ends after `patience` that bring nothing."""
     if form.plainly_infeasible:
         return
-    walk = new_walk(form, run, options.near)
-    descend(walk.board, walk.near, run)
-    offer_repaired(walk, run)
-    memory, improved_at = new_memory(walk, options.tenure // 2 + 1, 3 * options.tenure // 2), 0
+    state = new_state(form, run, options.near)
+    descend(state.now, state.near, run)
+    offer_repaired(state, run)
+    memory, improved_at = new_memory(state, options.tenure // 2 + 1, 3 * options.tenure // 2), 0
     while not run.should_stop() and (
         run.is_limited or run.iterations - improved_at < options.patience
     ):
-        steps, before = run.portion(min(steps_per_batch(walk), options.patience)), run.value
-        _search(walk, memory, steps)
+        steps, before = run.portion(min(steps_per_batch(state), options.patience)), run.value
+        _search(state, memory, steps)
         run.iterations += steps
-        offer_best(walk, run)
+        offer_best(state, run)
         if run.value < before:
             improved_at = run.iterations
 
 
 @kernel
-def _search(walk: Walk, memory: Memory, steps: int) -> None:
+def _search(state: SearchState, memory: Memory, steps: int) -> None:
     for _ in range(steps):
-        step(walk, memory)
-        keep_if_best(walk)
-        adapt_penalties(walk, 0.02)
+        step(state, memory)
+        keep_if_best(state)
+        adapt_penalties(state, PENALTY_PACE)
 
 
 @inner
-def step(walk: Walk, memory: Memory) -> None:
+def step(state: SearchState, memory: Memory) -> None:
     """Make the first task's best admissible move that improves, or else the least bad of all."""
-    board, n = walk.board, len(walk.best)
-    best, chosen, target, partner = np.inf, -1, -1, -1
-    task = memory.clock[1]
+    now, n = state.now, len(state.best)
+    best, chosen, target, partner, refuge = np.inf, -1, -1, -1, -1
+    task = memory.scan_from[0]
     for _ in range(n):
         task = task + 1 if task + 1 < n else 0
-        for agent in walk.near[task]:
-            if agent == board.owner[task]:
+        here = now.owner[task]
+        for pair in state.near[task]:
+            if pair == now.choice[task]:
                 continue
-            delta = shift_delta(board, task, agent)
-            if delta < best and _admissible(walk, memory, task, agent, -1):
-                best, chosen, target, partner = delta, task, agent, -1
-            other = board.after[n + agent]
+            delta = shift_delta(now, task, pair)
+            if delta < best and _admissible(state, memory, task, pair, -1, -1):
+                best, chosen, target, partner = delta, task, pair, -1
+            other = now.after[n + agent_of(now, pair)]
             for _tried in range(PARTNERS):
                 if other >= n:
                     break
-                delta = swap_delta(board, task, other)
-                if delta < best and _admissible(walk, memory, task, agent, other):
-                    best, chosen, target, partner = delta, task, agent, other
-                other = board.after[np.uint64(other)]
+                back = find_pair(now, other, here)
+                if back >= 0:
+                    delta = swap_delta(now, task, pair, other, back)
+                    if delta < best and _admissible(state, memory, task, pair, other, back):
+                        best, chosen, target, partner, refuge = delta, task, pair, other, back
+                other = now.after[np.uint64(other)]
         if best < 0:
             break
-    memory.clock[0] += 1
-    memory.clock[1] = below(walk.stream, n)
+    memory.step[0] += 1
+    memory.scan_from[0] = below(state.stream, n)
     if chosen >= 0:
-        here = board.owner[chosen]
-        _move(walk, memory, chosen, target)
+        _move(state, memory, chosen, target)
         if partner >= 0:
-            _move(walk, memory, partner, here)
+            _move(state, memory, partner, refuge)
 
 
 @inline
-def _admissible(walk: Walk, memory: Memory, task: int, agent: int, other: int) -> bool:
+def _admissible(
+    state: SearchState, memory: Memory, task: int, pair: int, other: int, back: int
+) -> bool:
     """Not tabu, or else leading to the best solution so far."""
-    board, here, now = walk.board, walk.board.owner[task], memory.clock[0]
-    if memory.until[task, agent] < now and (other < 0 or memory.until[other, here] < now):
+    now, step = state.now, memory.step[0]
+    if memory.until[pair] < step and (other < 0 or memory.until[back] < step):
         return True
-    change = cost_change(board, task, agent) + (
-        cost_change(board, other, here) if other >= 0 else 0
-    )
-    better = board.value[0] + change < walk.best_value[0] * (1 - 1e-13)
-    return better and fits(board, task, agent, other)
+    change = cost_change(now, task, pair) + (cost_change(now, other, back) if other >= 0 else 0)
+    better = now.value[0] + change < state.best_value[0] * BELOW
+    return better and fits(now, task, pair, other, back)
 
 
 @inline
-def _move(walk: Walk, memory: Memory, task: int, agent: int) -> None:
-    tenure = memory.shortest + below(walk.stream, max(memory.longest - memory.shortest, 0) + 1)
-    memory.until[task, walk.board.owner[task]] = memory.clock[0] + tenure
-    shift(walk.board, task, agent)
+def _move(state: SearchState, memory: Memory, task: int, pair: int) -> None:
+    tenure = memory.shortest + below(state.stream, max(memory.longest - memory.shortest, 0) + 1)
+    memory.until[state.now.choice[task]] = memory.step[0] + tenure
+    shift(state.now, task, pair)

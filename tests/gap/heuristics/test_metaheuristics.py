@@ -3,61 +3,61 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from numba import njit
-from tests.heuristics.test_moves import recomputed
 
 import mipgap
 from mipgap.gap.heuristics.chains import eject, new_chains
 from mipgap.gap.heuristics.constructive import recombined
 from mipgap.gap.heuristics.decoding import COUNTED, SEED, UNCOUNTED
 from mipgap.gap.heuristics.relinking import new_path, trace, visit_best
-from mipgap.gap.heuristics.walk import new_walk, random_owners
+from mipgap.gap.heuristics.state import new_state, random_choice
 from mipgap.problems.gap_form import gap_form
 from mipgap.problems.generate import generate
 from mipgap.search.run import Run
 from mipgap.search.settings import Settings
+from tests.gap.heuristics.test_moves import recomputed
 from tests.oracles import small_gaps
 
 PROBLEMS = small_gaps(costs=("signed", "floats"), weights=("zeros", "whole", "tenths"), tasks=14)
 
 
 @njit
-def make_chain(walk, chains, task):
-    return eject(walk, chains, task)
+def make_chain(state, chains, task):
+    return eject(state, chains, task)
 
 
 @njit
-def best_between(walk, path):
-    trace(walk, path)
-    return visit_best(walk, path)
+def best_between(state, path):
+    trace(state, path)
+    return visit_best(state, path)
 
 
-def walk_of(problem):
+def state_of(problem):
     form = gap_form(problem)
     assume(not form.plainly_infeasible)
-    return form, new_walk(form, Run(form, Settings()), 3)
+    return form, new_state(form, Run(form, Settings()), 3)
 
 
 @given(PROBLEMS)
 def test_a_chain_gains_and_leaves_the_recomputed_cost_and_loads(problem):
-    form, walk = walk_of(problem)
-    chains = new_chains(walk, 5, 50)
+    form, state = state_of(problem)
+    chains = new_chains(state, 5, 50)
     for task in range(problem.n_tasks):
-        before = recomputed(form, walk.board)[2]
-        moved = make_chain(walk, chains, task)
-        cost, excess, after = recomputed(form, walk.board)
+        before = recomputed(form, state.now)[2]
+        moved = make_chain(state, chains, task)
+        cost, excess, after = recomputed(form, state.now)
         assert after < before if moved else after == before
-        assert walk.board.value[0] == pytest.approx(cost, abs=1e-6)
-        assert (walk.board.excess == excess).all()
+        assert state.now.value[0] == pytest.approx(cost, abs=1e-6)
+        assert (state.now.excess == excess).all()
 
 
 @given(PROBLEMS)
 def test_relinking_ends_strictly_between_at_the_value_that_it_says(problem):
-    form, walk = walk_of(problem)
+    form, state = state_of(problem)
     path, random = new_path(problem.n_tasks), np.random.default_rng(1)
-    path.start[:], path.guide[:] = random_owners(walk, random), random_owners(walk, random)
+    path.start[:], path.guide[:] = random_choice(state, random), random_choice(state, random)
     assume((path.start != path.guide).sum() > 1)
-    assert best_between(walk, path) == pytest.approx(recomputed(form, walk.board)[2], abs=1e-6)
-    at_start, at_guide = walk.board.owner == path.start, walk.board.owner == path.guide
+    assert best_between(state, path) == pytest.approx(recomputed(form, state.now)[2], abs=1e-6)
+    at_start, at_guide = state.now.choice == path.start, state.now.choice == path.guide
     assert ((at_start | at_guide).all(), at_start.all(), at_guide.all()) == (True, False, False)
 
 
