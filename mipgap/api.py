@@ -12,7 +12,7 @@ import numpy as np
 from mipgap.ap3.methods import METHODS as AP3_METHODS
 from mipgap.common.clock import Clock, off_the_clock
 from mipgap.common.errors import InputError
-from mipgap.files.solutions import match_names, read_assignment
+from mipgap.files.solutions import frame_assignment, match_names, read_assignment
 from mipgap.gap.methods import METHODS as GAP_METHODS
 from mipgap.problems import infeasibility
 from mipgap.problems.check import Report
@@ -198,4 +198,4 @@ def _assignment(problem: Problem, given: Any) -> Any:
         if given.assignment is None:
             raise InputError(f"That result has no solution: its status is {given.status}.")
         return match_names(problem, given.to_dict(), "The result")
-    return given
+    return frame_assignment(problem, given)

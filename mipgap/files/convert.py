@@ -5,16 +5,7 @@ import os
 from pathlib import Path
 
 from mipgap.common.errors import InputError
-from mipgap.files import (
-    csv_layout,
-    cubes,
-    dat_writer,
-    json_layout,
-    mps_lp,
-    orlib,
-    textbook,
-    workbook,
-)
+from mipgap.files import csv_layout, cubes, dat_writer, json_layout, mps_lp, orlib, workbook
 from mipgap.files.disk import check_writable, write_text
 from mipgap.files.tables import layout
 from mipgap.problems.ap3 import AP3
@@ -38,7 +29,7 @@ def write(problem: Problem, target: str | os.PathLike[str], bare: str = "folder"
     if kind != "folder":
         check_writable(path)
     if kind in (".mps", ".lp"):
-        mps_lp.write(path, textbook.named_matrix(problem))
+        mps_lp.write(path, mps_lp.named_textbook(problem))
         if kind == ".mps" and problem.maximize:
             logging.getLogger("mipgap").info("GLPK reads no .mps that maximises. For it, use .lp.")
     elif kind == ".json":
@@ -51,20 +42,22 @@ def write(problem: Problem, target: str | os.PathLike[str], bare: str = "folder"
         csv_layout.write(path, layout.long_rows(problem))
     elif kind == ".xlsx":
         workbook.require_storable(all_names(problem), path)
-        workbook.write(path, layout.sheets(problem))
+        workbook.write(path, layout.sheets(problem, workbook.MAX_ROWS))
     else:
         write_text(path, {".txt": orlib, ".dat": dat_writer}[kind].text(problem))
 
 
 def _lost(problem: Problem, kind: str) -> str:
+    """What this layout would drop of the problem, in words."""
     if kind in (".json", ".mps", ".lp"):
         return ""
     features = {}
     if kind in (".txt", ".aap"):
         features["the sense maximise"] = problem.maximize
-        features[
-            f"forbidden {'pairs' if isinstance(problem, GAP) else 'triples'}"
-        ] = not problem.allowed.all()
+        if isinstance(problem, GAP):
+            features["forbidden pairs"] = len(problem.pairs) < problem.n_agents * problem.n_tasks
+        else:
+            features["forbidden triples"] = not problem.allowed.all()
     if isinstance(problem, AP3):
         features["an AP3"] = kind not in (".txt", ".aap")
     elif kind == ".aap":

@@ -1,21 +1,23 @@
 """Read AMPL and MathProg data files."""
 
 import logging
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from mipgap.common.errors import InputError
+from mipgap.files.disk import QUOTED
 from mipgap.files.mathprog import COMMENT, STRING, Model, Token, sections
-from mipgap.files.tables.assemble import REQUIRED
-from mipgap.files.tables.recognise import AMOUNTS, Hints, problem_from_tables
-from mipgap.files.tables.roles import is_profit
+from mipgap.files.tables.recognise import Hints, problem_from_tables
+from mipgap.files.tables.roles import AMOUNTS, REQUIRED, is_profit
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.decimals import loses_digits
+from mipgap.problems.dispatch import with_changes
 from mipgap.problems.gap import GAP
 from mipgap.problems.plan_tables import names
 from mipgap.problems.validate import require_size
@@ -25,11 +27,14 @@ AGENTS_FIRST = "# The first index is the agent."
 _TOKEN = re.compile(rf"{COMMENT}|({STRING}|:=|[:;\[\]()*]|[^\s,:;\[\]()*\#]+)", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NO_HEADER = {":", ":=", "["}  # after "(tr)", a header may go without its colon
-_DIMENSIONS = {"cost": (2,), "weight": (2, 1), "capacity": (1,), "unassigned_cost": (1,)}
+_DIMENSIONS = {role: (len(keys),) for role, keys in AMOUNTS.items()} | {"weight": (2, 1)}
+_SCALAR_WORDS = (3, 4)  # "param n 5" and "param n := 5"
 
 
 @dataclass
 class Parameter:
+    """A `param` statement of the data section."""
+
     name: Token
     default: Token | None = None
     entries: list[tuple[Token, ...]] = field(default_factory=list)  # the indices, then the value
@@ -70,7 +75,9 @@ class _Reader:
     def problem(self) -> GAP:
         everything = list(self._statements())
         statements = [words for words in everything if words[0].text.lower() == "param"]
-        scalars = {s[1].text: s[-1] for s in statements if len(s) in (3, 4) and s[1].text != ":"}
+        scalars = {
+            s[1].text: s[-1] for s in statements if len(s) in _SCALAR_WORDS and s[1].text != ":"
+        }
         sets = {
             words[1].text: [word for word in words[2:] if word.text != ":="]
             for words in everything
@@ -89,9 +96,9 @@ class _Reader:
         )
         problem = problem_from_tables(self.path, tables, ignored, hints)
         for name in {"m", "n", "M", "N"} & scalars.keys() if len(members) < 2 else ():
-            if (
-                _NUMBER.fullmatch(scalars[name].text)
-                and float(scalars[name].text) not in problem.cost.shape
+            if _NUMBER.fullmatch(scalars[name].text) and float(scalars[name].text) not in (
+                problem.n_agents,
+                problem.n_tasks,
             ):
                 sizes = f"{problem.n_agents} agents and {problem.n_tasks} tasks"
                 raise self.error(
@@ -118,22 +125,25 @@ class _Reader:
         ]
 
     def _as_modelled(self, problem: GAP, members: dict[str, list[Token]]) -> GAP:
-        model, fields = self.model, dict(vars(problem))
+        """With the sense and the assignment rule that the model section states."""
+        model, maximize, optional = self.model, problem.maximize, {}
         for kind, side in zip(("agent", "task"), names(problem), strict=True):
             if members.get(kind) and (odd := {m.name for m in members[kind]} ^ set(side)):
                 cause = f'{kind} "{min(odd)}" must be in both the model\'s set and the tables.'
                 raise self.error(members[kind][0], cause)
         if model.maximize is not None and not self.hints.roles.profit:
-            fields["maximize"] = model.maximize
+            maximize = model.maximize
         if model.relation == "<=":
-            fields["unassigned_cost"] = 0
-        gains = problem.cost > 0 if fields["maximize"] else problem.cost < 0
+            optional["unassigned_cost"] = 0
+        gains = problem.pairs.cost > 0 if maximize else problem.pairs.cost < 0
         if model.relation == ">=" and gains.any():
             cause = "the model gains by giving a task to several agents."
             raise model.refusal(model.parts["assignment rule"], cause)
         for warning in model.warnings:
             logging.getLogger("mipgap").warning("%s", warning)
-        return GAP(**fields) if model.parts else problem
+        if not model.parts:
+            return problem
+        return cast(GAP, with_changes(problem, maximize=maximize, **optional))
 
     def _require_listed(self, members: list[Token], problem: GAP) -> None:
         """A set that holds all the tasks, and more, shows that the tables have lost one."""
@@ -194,6 +204,7 @@ class _Reader:
     def _entries(
         self, words: list[Token], counts: tuple[int, ...], known: set[str]
     ) -> list[tuple[Token, ...]]:
+        """A parameter's lists, tables and slices, as indices and a value for each entry."""
         entries: list[tuple[Token, ...]] = []
         turned, template, at = False, None, 0
         texts = [word.text for word in words]
@@ -229,7 +240,7 @@ class _Reader:
         return entries
 
     @staticmethod
-    def _indices(options: Any, body: list[Token], values: int, known: set[str]) -> int:
+    def _indices(options: Sequence[int], body: list[Token], values: int, known: set[str]) -> int:
         """How many indices each record of a bare list has. A weight may have one or two."""
 
         def fits(count: int) -> bool:
@@ -254,7 +265,7 @@ class _Reader:
             return np.nan
         if not _NUMBER.fullmatch(token.text) or np.isinf(float(token.text)):
             raise self.error(
-                token, f'"{token.text[:40]}" is not a number. For no value, write ".".'
+                token, f'"{token.text[:QUOTED]}" is not a number. For no value, write ".".'
             )
         if token.text.isdigit() and loses_digits(int(token.text)):
             raise self.error(token, f"{token.text} has too many digits. Use a larger unit.")
@@ -284,16 +295,21 @@ class _Reader:
             first = list(labels.values())
             place = lambda k, first=first: self.place(first[k])  # noqa: E731
             axes.append(Axis(len(labels), tuple(labels), kind or None, place))
-        shape = tuple(axis.size for axis in axes)
-        require_size(int(np.prod(shape)), source)
-        values, tokens = np.full(shape, np.nan), {}
+        given, tokens = [], {}
         for *keys, value in entries:
             at = tuple(position[key.name] for position, key in zip(positions, keys, strict=True))
             if at in tokens:
                 raise self.error(
                     value, f"[{', '.join(k.text for k in keys)}] is a duplicate. Keep one."
                 )
-            values[at], tokens[at] = self._number(value), value
+            tokens[at] = value
+            given.append(self._number(value))
+        values, stored = np.array(given), tuple(np.array(list(tokens), np.int32).T)
+        if len(axes) == 1 or not given:
+            shape = [axis.size for axis in axes]
+            require_size(math.prod(shape), source)
+            values, stored = np.full(shape, np.nan), ()
+            values.flat[[at[0] for at in tokens]] = given
         return Table(
             role,
             source,
@@ -302,4 +318,5 @@ class _Reader:
             lambda *at: self.place(tokens[at]) if at in tokens else source,
             is_profit(parameter.name.text),
             default=None if parameter.default is None else self._number(parameter.default),
+            entries=stored,
         )

@@ -11,6 +11,9 @@ from mipgap.common.errors import InputError
 from mipgap.files.encoding import decode
 
 MAX_BYTES = 1 << 30
+QUOTED = 40  # characters of a bad cell or word that a message shows: enough to find it by
+_ZIP_MARK = b"PK\x03\x04"
+_RANDOM_BYTES = 4  # in a scratch file's name, so that two writers do not meet
 
 
 def require_bytes(path: Path, size: int) -> None:
@@ -19,6 +22,7 @@ def require_bytes(path: Path, size: int) -> None:
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file or a pipe, up to the limit."""
     try:
         require_bytes(path, path.stat().st_size)
         with path.open("rb") as file:
@@ -45,7 +49,7 @@ def is_zip(path: Path) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            return file.read(4) == b"PK\x03\x04"
+            return file.read(len(_ZIP_MARK)) == _ZIP_MARK
     except OSError:
         return False
 
@@ -80,7 +84,7 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
 @contextmanager
 def _scratch_beside(path: Path) -> Iterator[Path]:
     try:
-        scratch = path.resolve().with_name(f".{secrets.token_hex(4)}{path.name}")
+        scratch = path.resolve().with_name(f".{secrets.token_hex(_RANDOM_BYTES)}{path.name}")
         scratch.touch(exist_ok=False)
         try:
             yield scratch

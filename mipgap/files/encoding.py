@@ -14,10 +14,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
+_SAMPLE = 1_000_000  # bytes in which to look for names, from which a code page is guessed
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def decode(path: Path, data: bytes) -> str:
+    """By its byte-order mark, else as UTF-8, else in a guessed code page, with a warning."""
     if data.startswith(_OLD_EXCEL):
         raise InputError(f"{path}: this is an old or a locked workbook. Save it as plain .xlsx.")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
@@ -45,7 +47,7 @@ def _code_page(data: bytes) -> str:
     """Western, unless the names look wrong in it. Detectors are unsure about a few accents."""
     from charset_normalizer import from_bytes
 
-    words = dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][@-\xff]*", data[:1_000_000]))
+    words = dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][@-\xff]*", data[:_SAMPLE]))
     sample = b" ".join(words)
     if re.fullmatch(
         r"(?:(?:[А-ЯЁІЇЄ]+|[А-ЯЁІЇЄ]?[а-яёіїє]+) )+", sample.decode("cp1251", "replace") + " "

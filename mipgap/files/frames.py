@@ -1,16 +1,22 @@
 """Data frames and series as grids, so that they read like the sheets of a workbook."""
 
+from itertools import chain
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mipgap.common.errors import InputError
-from mipgap.files.tables.grid import Gap, Grid
+from mipgap.files.tables.grid import Cell, Gap, Grid, PackedRows
+from mipgap.problems.decimals import EXACT_LIMIT
 from mipgap.problems.frames import axes, gaps, own_names
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def grid(name: str, frame: Any) -> Grid:
+
+def grid(name: str, frame: "pd.DataFrame | pd.Series") -> Grid:
+    """The labels of the columns are its first row, and an index that matters its first columns."""
     if not axes(frame):
         raise InputError(f'"{name}": expected a data frame or a series.')
     if len(axes(frame)) == 1:
@@ -23,15 +29,24 @@ def grid(name: str, frame: Any) -> Grid:
         or (own_names(axes(frame)[0]) and frame.index.dtype.kind != "i")
     ):
         frame = frame.reset_index(names=[level or "" for level in frame.index.names])
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    rows = [[_cell(value) for value in row] for row in [list(frame.columns), *cells]]
-    for i, j in np.argwhere(gaps(frame)).tolist():
-        if isinstance(fill := rows[i + 1][j], float):
-            rows[i + 1][j] = Gap(fill)
-    kept = [k for k, row in enumerate(rows) if any(cell != "" for cell in row)]
-    return Grid(f'frame "{name}"', name, [rows[k] for k in kept], [k + 1 for k in kept])
+    columns = [_cells(frame.iloc[:, k]) for k in range(frame.shape[1])]
+    header = [_cell(heading) for heading in frame.columns]
+    rows, kept = PackedRows.of(chain([header], zip(*columns, strict=True))).filled()
+    return Grid(f'frame "{name}"', name, rows, kept + 1)
 
 
-def _cell(value: Any) -> Any:
-    number = isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < 2**53
-    return float(value) if number else str(value).strip()
+def _cells(column: "pd.Series") -> list[Cell]:
+    cells = list(map(_cell, column.astype(object).where(column.notna(), "").tolist()))
+    for k in np.flatnonzero(gaps(column)).tolist():
+        if isinstance(fill := cells[k], float):
+            cells[k] = Gap(fill)
+    return cells
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return value.strip()
+    # The built-in types come first, because the test for `Real` is slow.
+    if isinstance(value, (float, int, Real)) and not isinstance(value, bool):
+        return float(value) if abs(float(value)) < EXACT_LIMIT else str(value)
+    return str(value).strip()

@@ -18,6 +18,9 @@ from mipgap.problems.gap import GAP
 from mipgap.problems.validate import MAX_ENTRIES
 
 FORMATS = ("orlib", "ap3", "json", "csv", "xlsx", "dat")
+_HEAD = 100_000  # characters in which a data file's first `param` is sought, past its comments
+_HEADER = 5000  # characters in which a CSV's header is sought, past its titles
+_AP3_HEADING = 4  # numbers: 3, and the three sizes
 
 
 def read(
@@ -77,7 +80,8 @@ def read(
 
 
 def _recognise(path: Path, text: str) -> str:
-    head = text[:100_000].lstrip()
+    """One of `FORMATS`, or "numbers" for a file that is either "orlib" or "ap3"."""
+    head = text[:_HEAD].lstrip()
     suffix = path.suffix.lower()
     if suffix == ".json" or (head.startswith(("{", "[")) and suffix not in (".csv", ".tsv")):
         return "json"
@@ -85,12 +89,14 @@ def _recognise(path: Path, text: str) -> str:
         return "csv"
     if re.search(r"(?im)(^|;)\s*param[\s:]", head):
         return "dat"
-    lines = [line for line in head[:5000].splitlines() if not line.startswith("#")]
+    lines = [line for line in head[:_HEADER].splitlines() if not line.startswith("#")]
     headers = any(sum(map(_has_letter, re.split("[,;\t|]", line))) >= 3 for line in lines)
     return "csv" if headers else "numbers"
 
 
-def _from_numbers(path: Path, text: str, layout: str, index: int | None, decimal: Any) -> Problem:
+def _from_numbers(
+    path: Path, text: str, layout: str, index: int | None, decimal: str | None
+) -> Problem:
     if layout != "orlib" and cubes.is_aap(text):
         return cubes.read_aap(path, text, index, decimal)
     stream = Stream(path, text, decimal)
@@ -101,7 +107,7 @@ def _from_numbers(path: Path, text: str, layout: str, index: int | None, decimal
 
 def _gap_or_ap3(stream: Stream) -> str:
     """The count of the numbers tells. If it fits neither, the first lines choose the message."""
-    lines, head = stream.line_lengths(2), stream.head(4)
+    lines, head = stream.line_lengths(2), stream.head(_AP3_HEADING)
     if lines[:1] in ([], [2]):
         return "orlib"
     if (
@@ -122,7 +128,14 @@ def _gap_or_ap3(stream: Stream) -> str:
     return "orlib"
 
 
-def _from_tables(path: Any, text: str, layout: str, map: Any, decimal: Any, rows: Any) -> GAP:
+def _from_tables(
+    path: Any,
+    text: str,
+    layout: str,
+    map: Mapping[str, str] | None,
+    decimal: str | None,
+    rows: str | None,
+) -> GAP:
     # Imported here, because most of the time goes to start-up on a small plain instance.
     from mipgap.files import csv_layout, dat, frames, workbook
     from mipgap.files.tables.recognise import Hints, problem_from

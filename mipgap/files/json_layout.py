@@ -1,30 +1,38 @@
 """Our own layout, which holds everything that a problem can."""
 
 import json
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from mipgap.common.arrays import Floats
 from mipgap.common.errors import InputError
 from mipgap.problems.ap3 import AP3
+from mipgap.problems.decimals import UNIQUE_DIGITS
 from mipgap.problems.dispatch import Problem, names_of
 from mipgap.problems.gap import GAP
+from mipgap.problems.validate import MAX_ENTRIES, require_size
 from mipgap.result import FORMAT_VERSION
 
-_KINDS: dict[
-    str, tuple[Any, tuple[str, ...], tuple[str, ...]]
-] = {  # required, then optional fields
-    "gap": (
-        GAP,
-        ("cost", "weight", "capacity"),
-        ("maximize", "allowed", "unassigned_cost", "agents", "tasks"),
-    ),
-    "ap3": (AP3, ("cost",), ("maximize", "allowed")),
+PROBLEM_VERSION = 2  # adds "pairs", and an AP3 that is no cube
+# The arguments of a GAP that are stored as they are, whichever way its pairs are.
+_GAP_ARRAYS = ("capacity", "unassigned_cost")
+_GAP_FIELDS = (*_GAP_ARRAYS, "maximize", "agents", "tasks")
+_FIELDS = {  # by layout; the first is required
+    "gap": ("cost", "weight", "allowed", *_GAP_FIELDS),
+    "pairs": ("pairs", "n_agents", "n_tasks", *_GAP_FIELDS),
+    "ap3": ("cost", "maximize", "allowed"),
 }
+_PAIR_COLUMNS = ("agent", "task", "cost")  # required; "weight" may follow
+_COSTS = re.compile(r'"cost"\s*:\s*\[')
 
 
-def parse(path: Path, text: str) -> Any:
+def parse(path: Path, text: str, newest: int = FORMAT_VERSION) -> Any:
+    """Any JSON value. Refuses a repeated field, and a format_version past `newest`."""
+
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         keys = [key for key, _ in pairs]
         if len(set(keys)) < len(keys):
@@ -43,55 +51,95 @@ def parse(path: Path, text: str) -> Any:
     version = data.get("format_version", 1) if isinstance(data, dict) else 1
     if not isinstance(version, int):
         raise InputError(f"{path}: format_version must be a whole number, without quotes.")
-    if version not in range(1, FORMAT_VERSION + 1):
+    if version not in range(1, newest + 1):
         raise InputError(
             f"{path}: format_version is {version!r}, and this mipgap reads up to "
-            f"{FORMAT_VERSION}. Upgrade mipgap."
+            f"{newest}. Upgrade mipgap."
         )
     return data
 
 
 def read(path: Path, text: str) -> Problem:
-    data = parse(path, text)
+    _require_size(path, text)
+    data = parse(path, text, PROBLEM_VERSION)
     if not isinstance(data, dict) or "assignment" in data:
         raise InputError(f"{path}: expected a problem: an object with its costs.")
     data.pop("format_version", None)
     kind = data.pop("problem", "ap3" if _depth(data.get("cost")) == 3 else "gap")
-    if kind not in list(_KINDS):
+    if kind not in ("gap", "ap3"):
         raise InputError(f'{path}: "problem" is {kind!r}. Expected "gap" or "ap3".')
-    make, required, optional = _KINDS[kind]
-    known = required + optional
-    if unknown := [key for key in data if key not in known]:
-        raise InputError(f'{path}: unknown field "{unknown[0]}". Expected {", ".join(known)}.')
-    if missing := [key for key in required if key not in data]:
-        raise InputError(f'{path}: the field "{missing[0]}" is missing.')
+    layout = "pairs" if kind == "gap" and "pairs" in data else kind
+    _require_fields(str(path), data, _FIELDS[layout], _FIELDS[layout][:1])
     if not isinstance(data.get("maximize", False), bool):
         raise InputError(f'{path}: "maximize" must be true or false, without quotes.')
+    if layout == "pairs":
+        columns = data.pop("pairs")
+        _require_fields(f'{path}, "pairs"', columns, (*_PAIR_COLUMNS, "weight"), _PAIR_COLUMNS)
+        data |= columns
     try:
-        return make(**data)
+        if layout == "ap3":
+            return AP3(**data)
+        return GAP.from_pairs(**data) if layout == "pairs" else GAP(**data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _depth(value: Any) -> int:
+def _require_size(path: Path, text: str) -> None:
+    """Count the costs in the text, since parsing too many would take long."""
+    if len(text) > 2 * MAX_ENTRIES and (costs := _COSTS.search(text)):
+        span = costs.end(), text.find('"', costs.end())
+        if (commas := text.count(",", *span)) > MAX_ENTRIES:
+            require_size(commas - text.count("null", *span), f"{path}: the cost")
+
+
+def _require_fields(
+    place: str, data: object, known: tuple[str, ...], required: tuple[str, ...]
+) -> None:
+    if not isinstance(data, dict):
+        raise InputError(f"{place}: expected an object with a list each for {', '.join(known)}.")
+    if unknown := [key for key in data if key not in known]:
+        raise InputError(f'{place}: unknown field "{unknown[0]}". Expected {", ".join(known)}.')
+    if missing := [key for key in required if key not in data]:
+        raise InputError(f'{place}: the field "{missing[0]}" is missing.')
+
+
+def _depth(value: object) -> int:
     return 1 + _depth(value[0]) if isinstance(value, list) and value else 0
 
 
 def text(problem: Problem) -> str:
-    fields = {
-        "format_version": FORMAT_VERSION,
+    """In version 1 wherever that can hold the problem, so that the first release reads it."""
+    fields = _gap_fields(problem) if isinstance(problem, GAP) else {"cost": _costs(problem)}
+    newer = "pairs" in fields if isinstance(problem, GAP) else len(set(problem.cost.shape)) > 1
+    head = {
+        "format_version": PROBLEM_VERSION if newer else 1,
         "problem": "gap" if isinstance(problem, GAP) else "ap3",
         "maximize": problem.maximize,
         **names_of(problem),
-        "cost": _lists(np.where(problem.allowed, problem.cost, np.inf)),
     }
-    for name in ("weight", "capacity", "unassigned_cost"):
-        if (values := getattr(problem, name, None)) is not None:
-            fields[name] = _lists(values)
-    return object_text({key: value for key, value in fields.items() if value is not None})
+    return object_text({key: value for key, value in (head | fields).items() if value is not None})
 
 
-def object_text(fields: dict[str, Any]) -> str:
+def _gap_fields(problem: GAP) -> dict[str, object]:
+    arrays = {name: getattr(problem, name) for name in _GAP_ARRAYS}
+    rest = {name: _lists(values) for name, values in arrays.items() if values is not None}
+    if problem.n_agents * problem.n_tasks <= MAX_ENTRIES:
+        return {"cost": _costs(problem), "weight": _lists(problem.weight), **rest}
+    pairs = problem.pairs
+    columns = {
+        "agent": pairs.agent.tolist(),
+        "task": pairs.task.tolist(),
+        "cost": _lists(pairs.cost),
+        "weight": _lists(pairs.weight if problem.n_resources > 1 else pairs.weight[0]),
+    }
+    return {"n_agents": problem.n_agents, "n_tasks": problem.n_tasks, "pairs": columns, **rest}
+
+
+def _costs(problem: Problem) -> list[object]:
+    return _lists(np.where(problem.allowed, problem.cost, np.inf))
+
+
+def object_text(fields: Mapping[str, object]) -> str:
     """JSON with one field a line."""
     lines = (
         f'  "{key}": {json.dumps(value, ensure_ascii=False, allow_nan=False)}'
@@ -100,10 +148,10 @@ def object_text(fields: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _lists(array: np.ndarray) -> Any:
+def _lists(array: Floats) -> list[object]:
     """Nested lists, with whole numbers as such and null for infinity."""
     items = array.astype(object)
-    whole = (array == np.rint(array)) & (np.abs(array) < 1e15)
+    whole = (array == np.rint(array)) & (np.abs(array) < UNIQUE_DIGITS)
     items[whole] = array[whole].astype(np.int64)
     items[np.isinf(array)] = None
     return items.tolist()

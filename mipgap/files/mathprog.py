@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from mipgap.common.errors import InputError
+from mipgap.files.disk import QUOTED
 from mipgap.problems.validate import require_size
 
 COMMENT = r"\#[^\n]*|/\*.*?\*/"
@@ -25,11 +26,14 @@ _ADVICE = "To solve the plain GAP on these data, remove the model section."
 
 
 class Token(NamedTuple):
+    """A word, and its offset in the file."""
+
     text: str
     at: int
 
     @property
     def name(self) -> str:
+        """Without its quotes."""
         quote = self.text[0]
         return self.text[1:-1].replace(quote * 2, quote) if quote in "'\"" else self.text
 
@@ -120,7 +124,7 @@ class Model:
         elif (rule := _RULE.fullmatch(bare)) and braces:
             part = self._take_rule(rule, braces, words[0])
         if part is None or part in self.parts:
-            shown = bare.split(" :")[0][:40]
+            shown = bare.split(" :")[0][:QUOTED]
             cause = "is not the GAP's objective, assignment rule or capacity rule."
             raise self.refusal(words[0], f'the model\'s "{shown}" {cause}')
         self.parts[part] = words[0]
@@ -193,7 +197,7 @@ class Model:
         name, *words = self.declared["var"][self._variable]
         bare, braces = _taken_apart([word for word in words if word.name == word.text])
         if _ATTRIBUTE.sub("", bare).strip():
-            raise self.refusal(name, f'the model limits {name.text} by "{bare[:40]}".')
+            raise self.refusal(name, f'the model limits {name.text} by "{bare[:QUOTED]}".')
         if "binary" not in bare and not ("integer" in bare and ">= 0" in bare):
             self._warn(name, f"{name.text} is not binary in the model, but is taken to be.")
         if any(" : " in inside for inside in braces):

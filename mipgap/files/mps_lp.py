@@ -1,5 +1,6 @@
-"""A matrix as a free MPS file or a CPLEX LP file, in the dialect that solvers have in common."""
+"""A linear model as free MPS or CPLEX LP, in the dialect that solvers have in common."""
 
+import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,9 @@ import numpy as np
 
 from mipgap.files.disk import replacing
 from mipgap.problems.decimals import plain
-from mipgap.problems.rows import Matrix
+from mipgap.problems.dispatch import Problem, names_of
+from mipgap.problems.rows import LinearModel, Matrix, Rows, Variables
+from mipgap.problems.textbook import textbook
 
 COMMENT_WIDTH = 200  # SCIP reads the rest of a long line as a new one, and older readers allow 255
 _RELATIONS = {"E": "=", "G": ">=", "L": "<="}
@@ -27,7 +30,36 @@ class NamedMatrix:
     comments: Sequence[str] = ()
 
 
+def named_textbook(problem: Problem) -> NamedMatrix:
+    """The variables go by index, so comments keep the names."""
+    key = [
+        f"{side.removesuffix('s')} {k}: {json.dumps(name)}"
+        for side, names in names_of(problem).items()
+        for k, name in enumerate(names or ())
+    ]
+    return named(type(problem).__name__.lower(), textbook(problem), problem.maximize, key)
+
+
+def named(
+    name: str, model: LinearModel, maximize: bool = False, comments: Sequence[str] = ()
+) -> NamedMatrix:
+    """Each variable and row is called after its family and its indices, as in x(0_7)."""
+    if not any(len(family.index) for family in model.variables):  # a file must have a variable
+        model.add_variables("nothing", np.empty((1, 0), np.int64), cost=0, upper=0)
+    columns, rows = _names(model.variables), _names(model.rows)
+    return NamedMatrix(name, model.matrix(), columns, rows, maximize, comments)
+
+
+def _names(families: Sequence[Variables | Rows]) -> list[str]:
+    return [
+        f"{family.name}({'_'.join(map(str, index))})" if index else family.name
+        for family in families
+        for index in family.index.tolist()
+    ]
+
+
 def write(path: Path, model: NamedMatrix) -> None:
+    """As MPS or as LP, by the suffix."""
     mark, lines = ("*", _mps(model)) if path.suffix.lower() == ".mps" else ("\\", _lp(model))
     with replacing(path) as scratch, scratch.open("w", encoding="ascii") as file:
         for comment in model.comments:

@@ -9,7 +9,7 @@ from mipgap.common.arrays import Floats
 from mipgap.common.errors import InputError
 from mipgap.files.stream import Stream
 from mipgap.problems.decimals import plain
-from mipgap.problems.gap import GAP
+from mipgap.problems.gap import GAP, capacities
 from mipgap.problems.validate import MAX_ENTRIES
 
 
@@ -30,6 +30,7 @@ def read(stream: Stream, index: int | None) -> GAP:
 
 
 def pick(path: object, problems: int, index: int | None) -> int:
+    """Which of a file's problems `--index` chooses."""
     if index is None and problems > 1:
         raise InputError(
             f"{path}: it holds {problems} problems. Choose one with --index 0 to {problems - 1}."
@@ -56,6 +57,7 @@ def problem_starts(stream: Stream) -> list[int]:
 
 
 def _walk(stream: Stream, numbers: Floats, counted: bool) -> list[int]:
+    """Where each problem starts, if the file is `counted`, or else its only one."""
     problems = stream.whole(numbers, 0, "the number of problems") if counted else 1
     starts, at = [], int(counted)
     for k in range(problems):
@@ -79,5 +81,5 @@ def _sizes(stream: Stream, numbers: Floats, at: int) -> tuple[int, int]:
 
 
 def text(problem: GAP) -> str:
-    rows = [problem.cost.shape, *problem.cost, *problem.weight, problem.capacity]
+    rows = [np.array(problem.cost.shape), *problem.cost, *problem.weight, *capacities(problem)]
     return "".join(" ".join(map(plain, row)) + "\n" for row in rows)

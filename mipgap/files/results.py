@@ -16,6 +16,7 @@ _SUMMARY = ("status", "stop", "objective", "bound", "gap", "seconds", "method", 
 
 
 def check_result_path(problem: Problem, path: Path) -> None:
+    """Refuse now what would fail after a long search."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a result's name must end in {', '.join(SUFFIXES)}.")
     if path.suffix.lower() == ".xlsx":

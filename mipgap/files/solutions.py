@@ -1,20 +1,24 @@
-"""Read an assignment from a saved result or from a plain list."""
+"""Read an assignment from a saved result, a data frame or a plain list."""
 
 import re
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from mipgap.common.errors import InputError
-from mipgap.files import csv_layout, json_layout, workbook
-from mipgap.files.disk import is_zip, read_text
-from mipgap.files.tables.grid import Grid, Unreadable, unshield
-from mipgap.files.tables.numbers import label
+from mipgap.files import csv_layout, frames, json_layout, workbook
+from mipgap.files.disk import QUOTED, is_zip, read_text
+from mipgap.files.tables.grid import Grid, PackedRows, Unreadable
+from mipgap.files.tables.numbers import name_in
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.check import is_index
 from mipgap.problems.dispatch import Problem, check_solution
+from mipgap.problems.frames import axes
+from mipgap.problems.plan import is_index
+from mipgap.problems.plan_tables import names
 
 
 def read_assignment(problem: Problem, path: Path) -> list[Any]:
+    """From any layout of a solution, in the problem's own indices."""
     if is_zip(path):
         return _from_tables(problem, workbook.grids(path), path)
     text = read_text(path)
@@ -37,13 +41,23 @@ def read_assignment(problem: Problem, path: Path) -> list[Any]:
     return assignment
 
 
-def _list_entry(word: str, position: int, path: Path) -> Any:
+def frame_assignment(problem: Problem, given: Any) -> Any:
+    """The assignment in a frame such as `Result.to_frame` gives. Anything else passes through."""
+    if len(axes(given)) != 2:
+        return given
+    grid = frames.grid("assignment", given)
+    if isinstance(problem, AP3) and _header([grid], "ijk") is None:
+        return given  # bare triples
+    return _from_tables(problem, [grid], "The frame")
+
+
+def _list_entry(word: str, position: int, path: Path) -> float | None:
     if word.lower() in ("null", "none", "-"):
         return None
     try:
         number = float(word)
     except ValueError:
-        cause = f'"{word[:40]}" is not an index or null'
+        cause = f'"{word[:QUOTED]}" is not an index or null'
         raise InputError(f"{path}, entry {position + 1}: {cause}.") from None
     return int(number) if number.is_integer() else number
 
@@ -70,20 +84,38 @@ def match_names(problem: Problem, result: dict[str, Any], place: object) -> list
     return assignment
 
 
-def _from_tables(problem: Problem, grids: list[Grid], path: Path) -> list[Any]:
+def _from_tables(problem: Problem, grids: list[Grid], source: object) -> list[Any]:
+    """From below the first header that has the columns of a solution."""
+    sides: dict[str, Sequence[object]]
     if isinstance(problem, AP3):
-        triples, indices = [], tuple(map(str, range(problem.n)))
-        for grid, row, columns, triple in _rows(grids, dict.fromkeys("ijk", indices), path):
+        sides = dict(zip("ijk", map(range, problem.cost.shape), strict=True))
+    else:
+        agents, tasks = names(problem)
+        sides = {"task": tasks, "agent": agents}
+    if (found := _header(grids, sides)) is None:
+        raise InputError(f"{source}: expected a table with the columns {' and '.join(sides)}.")
+    grid, first, columns = found
+    body = PackedRows.of(grid.rows[first:])
+
+    def indices(kind: str, column: int) -> Iterator[int | None]:
+        """Row by row; None where the cell is empty."""
+        index = {str(name).strip(): k for k, name in enumerate(sides[kind])}
+        cells = body.column(column)
+        for row, cell in enumerate(map(cells.distinct.__getitem__, cells.code.tolist()), first):
+            if isinstance(cell, Unreadable):
+                raise grid.error(row, column, cell.cause)
+            if (name := name_in(grid, cell)) and name not in index:
+                raise grid.error(row, column, f'the problem has no {kind} "{name}".')
+            yield index.get(name)
+
+    rows = list(zip(*map(indices, sides, columns), strict=True))
+    if isinstance(problem, AP3):
+        for row, triple in enumerate(rows, first):
             if None in triple:
                 raise grid.error(row, columns[triple.index(None)], "the index is empty.")
-            triples.append(triple)
-        return triples
-    sides = {
-        "task": problem.tasks or tuple(map(str, range(problem.n_tasks))),
-        "agent": problem.agents or tuple(map(str, range(problem.n_agents))),
-    }
-    chosen: dict[int | None, int | None] = {}
-    for grid, row, columns, (task, agent) in _rows(grids, sides, path):
+        return list(map(list, rows))
+    chosen: dict[int, int | None] = {}
+    for row, (task, agent) in enumerate(rows, first):
         if task is None or task in chosen:
             cause = "the task is empty." if task is None else "this task is listed twice."
             raise grid.error(row, columns[0], cause)
@@ -91,24 +123,11 @@ def _from_tables(problem: Problem, grids: list[Grid], path: Path) -> list[Any]:
     return [chosen.get(j) for j in range(problem.n_tasks)]
 
 
-def _rows(grids: list[Grid], sides: dict[str, tuple[str, ...]], path: Path) -> Any:
-    """Below the first header that has all these columns: each row's indices, None where empty."""
-    index = {kind: {name.strip(): k for k, name in enumerate(sides[kind])} for kind in sides}
-    headers = ((g, k, [str(c).lower() for c in row]) for g in grids for k, row in enumerate(g.rows))
-    found = next((header for header in headers if sides.keys() <= set(header[2])), None)
-    if found is None:
-        raise InputError(f"{path}: expected a table with the columns {' and '.join(sides)}.")
-    grid, top, headings = found
-    columns = [headings.index(kind) for kind in sides]
-
-    def find(kind: str, row: int, column: int) -> int | None:
-        cell = grid.rows[row][column] if column < len(grid.rows[row]) else ""
-        if isinstance(cell, Unreadable):
-            raise grid.error(row, column, cell.cause)
-        name = unshield(label(cell)) if grid.delimiter else label(cell)
-        if name and name not in index[kind]:
-            raise grid.error(row, column, f'the problem has no {kind} "{name}".')
-        return index[kind].get(name)
-
-    for row in range(top + 1, len(grid.rows)):
-        yield grid, row, columns, [find(k, row, c) for k, c in zip(sides, columns, strict=True)]
+def _header(grids: list[Grid], wanted: Collection[str]) -> tuple[Grid, int, list[int]] | None:
+    """The grid with these headings, the row below them, and their columns."""
+    for grid in grids:
+        for below, row in enumerate(grid.rows, 1):
+            headings = [str(cell).lower() for cell in row]
+            if set(wanted) <= set(headings):
+                return grid, below, [headings.index(name) for name in wanted]
+    return None

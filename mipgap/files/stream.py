@@ -9,15 +9,19 @@ import numpy as np
 
 from mipgap.common.arrays import Floats
 from mipgap.common.errors import InputError
+from mipgap.files.disk import QUOTED
 from mipgap.problems.decimals import EXACT_LIMIT, loses_digits, plain
 
 _WORD = re.compile(r"\S+")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _COMMENT = re.compile(r"#.*")
+_HEAD = 2000  # characters, which hold the lines that tell layouts apart
 _CHUNK = 1 << 22  # characters split at a time, which keeps the list of words small
 
 
 class Stream:
+    """The numbers, and the place of each for messages. They are parsed when first asked for."""
+
     def __init__(self, path: Path, text: str, decimal: str | None = None) -> None:
         text = text.replace(",", ".") if decimal == "," and "." not in text else text
         self.path = path
@@ -30,7 +34,7 @@ class Stream:
 
     def line_lengths(self, count: int) -> list[int]:
         """How many numbers each of the first lines has."""
-        lines = (line.split() for line in self._text[:2000].splitlines())
+        lines = (line.split() for line in self._text[:_HEAD].splitlines())
         return [len(words) for words in lines if words][:count]
 
     @cached_property
@@ -44,6 +48,7 @@ class Stream:
         return np.concatenate(parts)
 
     def whole(self, numbers: Floats, at: int, what: str) -> int:
+        """The number at this position, which must be a count."""
         if at >= len(numbers):
             raise self.error(at, f"the file is cut off before {what}.")
         if numbers[at] < 1 or not numbers[at].is_integer():
@@ -51,10 +56,12 @@ class Stream:
         return int(numbers[at])
 
     def require_up_to(self, end: int, what: str) -> None:
+        """Refuse fewer numbers than `end`."""
         if (short := end - len(self.numbers)) > 0:
             raise self.error(end, f"the file is cut off: {what} need {_more(short)}.")
 
     def require_end(self, end: int, what: str) -> None:
+        """Refuse more numbers than `end`."""
         if (extra := len(self.numbers) - end) > 0:
             raise self.error(end, f"the file should end after {what}, but it has {_more(extra)}.")
 
@@ -80,7 +87,7 @@ class Stream:
                     if "," in word
                     else ""
                 )
-                raise self.error(offset + k, f'"{word[:40]}" is not a number.{hint}')
+                raise self.error(offset + k, f'"{word[:QUOTED]}" is not a number.{hint}')
             if word.lstrip("+-").isdigit() and loses_digits(int(word)):
                 raise self.error(offset + k, f"{word} has too many digits. Use a larger unit.")
         return numbers

@@ -9,16 +9,24 @@ import zipfile
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from mipgap.common.errors import InputError
-from mipgap.files.disk import read_bytes, replacing, require_bytes
-from mipgap.files.tables.grid import Grid, Unreadable
+from mipgap.files.disk import QUOTED, read_bytes, replacing, require_bytes
+from mipgap.files.tables.grid import MAX_COLUMNS, Cell, Grid, Unreadable
 from mipgap.files.tables.numbers import is_text
 from mipgap.problems.decimals import plain
+from mipgap.problems.plan_tables import Rows
 from mipgap.problems.validate import MAX_ENTRIES
 
-MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet as Sheet
+
+MAX_ROWS, MAX_CHARACTERS = 1_048_576, 32_767  # of a sheet, and of a cell
+_MAX_CELLS = 6 * MAX_ENTRIES  # a long table has six columns that we read
+_FITTED_ROWS, _FITTED_COLUMNS = 200, 50  # so many decide the widths: more than a screen shows
+_MAX_WIDTH = 50  # characters, so that one long name leaves room for the other columns
 _FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 # A program that cannot calculate leaves that to the spreadsheet, which drops the mark on saving.
@@ -30,6 +38,7 @@ _PLACEHOLDER = Unreadable(f"the formula was never calculated, and is saved as 0.
 
 
 def grids(path: Path) -> list[Grid]:
+    """A grid for each sheet that is not empty."""
     data = read_bytes(path)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -54,7 +63,7 @@ def grids(path: Path) -> list[Grid]:
     return [grid for grid in found if grid.rows]
 
 
-def _worksheets(data: bytes, values: bool) -> list[Any]:
+def _worksheets(data: bytes, values: bool) -> "list[Sheet]":
     import openpyxl
 
     sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values).worksheets
@@ -63,9 +72,10 @@ def _worksheets(data: bytes, values: bool) -> list[Any]:
     return sheets
 
 
-def _grid(path: Path, sheet: Any, formulas: Any, stale: bool) -> Grid:
+def _grid(path: Path, sheet: "Sheet", formulas: "Sheet | None", stale: bool) -> Grid:
     """`stale` says that no spreadsheet has calculated the workbook."""
-    grid = Grid(f'{path}, sheet "{sheet.title}"', sheet.title, [], [])
+    rows, numbers = list[list[Cell]](), list[int]()
+    grid = Grid(f'{path}, sheet "{sheet.title}"', sheet.title, rows, numbers)
     size, calculated, zeros = 0, False, []
     for number, (row, computed) in enumerate(
         zip(sheet.iter_rows(), _computed_columns(formulas), strict=False), 1
@@ -82,9 +92,9 @@ def _grid(path: Path, sheet: Any, formulas: Any, stale: bool) -> Grid:
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            grid.rows.append(cells)
-            grid.numbers.append(number)
-        if size > 6 * MAX_ENTRIES:
+            rows.append(cells)
+            numbers.append(number)
+        if size > _MAX_CELLS:
             raise InputError(
                 f"{grid.source}: it is too large. The limit is {MAX_ENTRIES:,} entries."
             )
@@ -100,12 +110,13 @@ def _grid(path: Path, sheet: Any, formulas: Any, stale: bool) -> Grid:
     return grid
 
 
-def _computed_columns(formulas: Any) -> Iterator[set[int]]:
+def _computed_columns(formulas: "Sheet | None") -> Iterator[set[int]]:
     """For each row, where formulas fill it. Of an array formula's cells, only the first has it."""
     from openpyxl.utils import range_boundaries
 
     if formulas is None:
         yield from itertools.repeat(set())
+        return
     spills: list[tuple[int, int, int, int]] = []
     for number, row in enumerate(formulas.iter_rows(), 1):
         own = {k: cell.value for k, cell in enumerate(row) if cell.data_type == "f"}
@@ -127,7 +138,7 @@ def _fill_merged(grid: Grid, ranges: list[bytes]) -> None:
                 row[left - 1 : end] = [value] * (end - left + 1)
 
 
-def _value(cell: Any, computed: bool) -> Any:
+def _value(cell: "ReadOnlyCell", computed: bool) -> Cell:
     value = cell.value
     if value is None:
         return _NO_VALUE if computed and cell.data_type not in ("s", "str") else ""
@@ -142,12 +153,16 @@ def _value(cell: Any, computed: bool) -> Any:
 
 
 def require_storable(names: Iterable[str], path: Path) -> None:
+    """Refuse a name that no cell can hold."""
     for name in names:
-        if _NOT_XML.search(name) or len(name) > 32_767:
-            raise InputError(f"{path}: a workbook cannot hold the name {name[:40]!r}. Use .json.")
+        if _NOT_XML.search(name) or len(name) > MAX_CHARACTERS:
+            raise InputError(
+                f"{path}: a workbook cannot hold the name {name[:QUOTED]!r}. Use .json."
+            )
 
 
-def write(path: Path, sheets: dict[str, list[list[Any]]]) -> None:
+def write(path: Path, sheets: dict[str, Rows]) -> None:
+    """The first row of each sheet is its header."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -159,9 +174,11 @@ def write(path: Path, sheets: dict[str, list[list[Any]]]) -> None:
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for k, column in enumerate(itertools.islice(zip(*rows[:200], strict=False), 50), 1):
+        for k, column in enumerate(
+            itertools.islice(zip(*rows[:_FITTED_ROWS], strict=False), _FITTED_COLUMNS), 1
+        ):
             width = max(len(str(value)) for value in column)
-            sheet.column_dimensions[get_column_letter(k)].width = min(width + 3, 50)
+            sheet.column_dimensions[get_column_letter(k)].width = min(width + 3, _MAX_WIDTH)
         for number, row in enumerate(rows):
             cells = []
             for value in row:

@@ -1,11 +1,14 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import mipgap
-from mipgap import GAP, InputError
+from mipgap import AP3, GAP, InputError
 from mipgap.files.convert import write
+from mipgap.files.tables import layout
 from mipgap.problems.dispatch import with_changes
 from mipgap.problems.generate import generate
 from tests.oracles import small_gaps
@@ -38,6 +41,42 @@ def test_every_layout_reads_back_the_same_problem(tmp_path_factory, name, proble
     path = tmp_path_factory.mktemp("p") / name
     write(problem, path)
     assert mipgap.read(path) == problem
+
+
+@pytest.mark.parametrize("name", ["p.csv", "p.xlsx", "p.dat", "folder"])
+@given(small_gaps(resources=(1,), tasks=4), NAMES, NAMES)
+def test_a_list_of_pairs_keeps_names_and_order(tmp_path_factory, name, problem, agents, tasks):
+    problem = with_changes(
+        problem, agents=agents[: problem.n_agents], tasks=tasks[: problem.n_tasks]
+    )
+    path = tmp_path_factory.mktemp("p") / name
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(layout, "is_sparse", lambda problem: True)
+        write(problem, path)
+    assert mipgap.read(path) == problem
+
+
+def diagonal(n, weight=1, capacity=1):
+    """The last agent and the last task have no pair."""
+    names = {side: [f"{side[0]}{k}" for k in range(n + 1)] for side in ("agents", "tasks")}
+    pairs = np.arange(n), np.arange(n)[::-1], np.arange(n) / 4
+    return GAP.from_pairs(*pairs, weight, capacity, unassigned_cost=7, maximize=True, **names)
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.csv", "p.dat", "folder"])
+def test_a_problem_too_large_for_a_matrix_stays_sparse(tmp_path, name):
+    write(diagonal(4500), tmp_path / name)
+    assert mipgap.read(tmp_path / name) == diagonal(4500)
+    assert sum(path.stat().st_size for path in tmp_path.rglob("*")) < 500_000
+
+
+def test_json_has_version_2_only_where_version_1_cannot_hold_the_problem(tmp_path):
+    two_resources = diagonal(4500, np.ones((2, 4500)), np.ones((2, 4501)))
+    cube, box = AP3(np.ones((2, 2, 2))), AP3(np.arange(24).reshape(2, 4, 3))
+    for problem, version in (diagonal(200), 1), (two_resources, 2), (cube, 1), (box, 2):
+        write(problem, tmp_path / "p.json")
+        assert json.loads((tmp_path / "p.json").read_text())["format_version"] == version
+        assert mipgap.read(tmp_path / "p.json") == problem
 
 
 @given(small_gaps())

@@ -40,10 +40,13 @@ def test_a_multi_problem_file_needs_an_index(tmp_path):
         ("100000 10000\n1 2 3", "too large"),
         ("0 3\n", "number of agents"),
         ('{"cost": [[1]], "weight": [[1]]', "line 1, column 32.*not valid JSON"),
-        ('{"cost": [[1]], "weight": [[1]]}', '"capacity" is missing'),
+        ('{"cost": [[1]], "weight": [[1]]}', "capacity"),
         ('{"cost": [[1]], "weight": [[1]], "capacity": [1], "maximise": true}', "unknown field"),
         ('{"cost": [[1]], "weight": [[1]], "capacity": [1], "maximize": "no"}', "true or false"),
-        ('{"format_version": 2}', "Upgrade"),
+        ('{"format_version": 3}', "Upgrade"),
+        ('{"pairs": [[0, 0, 1]], "capacity": 1}', '"pairs": expected an object'),
+        ('{"pairs": {"agent": [0], "task": [0]}, "capacity": 1}', '"pairs".*"cost" is missing'),
+        ('{"pairs": {}, "cost": [[1]], "capacity": 1}', 'unknown field "cost"'),
     ],
 )
 def test_a_bad_file_gets_the_place_and_the_cause(tmp_path, text, message):

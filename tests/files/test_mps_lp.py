@@ -14,7 +14,7 @@ from mipgap import AP3, GAP
 from mipgap.files import mps_lp
 from mipgap.files.convert import write
 from mipgap.problems.dispatch import with_changes
-from mipgap.problems.rows import Matrix
+from mipgap.problems.rows import LinearModel, Matrix, Terms
 from tests.oracles import brute_force, small_gaps
 
 
@@ -73,6 +73,23 @@ def test_a_long_name_and_the_names_of_rows_and_columns(tmp_path, solve, name):
     words = set(re.split(r"[\s:]+", (tmp_path / name).read_text()))
     assert {"x(1_0)", "unassigned(0)", "c_e_assign(0)_", "c_u_capacity(0_1)_"} <= words
     assert solve(tmp_path / name) == 2
+
+
+def test_forbidden_pairs_have_no_variable_and_may_leave_a_row_empty(tmp_path, solve, name):
+    write(GAP([[1, 2], [None, None]], [1, 1], [2, 2]), tmp_path / name)
+    assert "x(1_" not in (tmp_path / name).read_text()
+    assert solve(tmp_path / name) == 3
+    for cost in [[1, None]], [[None, None]]:
+        write(GAP(cost, [1, 1], [2]), tmp_path / name)
+        assert solve(tmp_path / name) is None
+
+
+def test_families_without_an_index(tmp_path, solve, name):
+    model, single = LinearModel(), np.empty((1, 0), int)
+    span = model.add_variables("makespan", single, 1, upper=np.inf, integer=False)
+    model.add_rows("least", single, Terms(0, span, 2), lower=5)
+    mps_lp.write(tmp_path / name, mps_lp.named("p", model))
+    assert solve(tmp_path / name) == 2.5
 
 
 def test_ranges_and_variables_that_are_not_binary(tmp_path, solve, name):

@@ -1,8 +1,9 @@
+import numpy as np
 import openpyxl
 import pytest
 
 import mipgap
-from mipgap import GAP, InputError
+from mipgap import AP3, GAP, InputError
 from mipgap.files.disk import replacing
 from mipgap.files.results import SUFFIXES
 
@@ -19,6 +20,21 @@ def test_a_saved_result_reads_back_by_name(tmp_path, suffix):
     cost = PROBLEM.cost[::-1, ::-1]
     turned = GAP(cost, [1, 1, 1], [1, 1], unassigned_cost=6, agents=AGENTS[::-1], tasks=TASKS[::-1])
     assert mipgap.check(PROBLEM, path) == mipgap.check(turned, path) == mipgap.Report(True, 9, [])
+
+
+UNNAMED = GAP([[1, 5, 9], [4, 2, 9]], [1, 1, 1], [1, 1], unassigned_cost=6)
+BOX = AP3(-np.arange(24).reshape(3, 2, 4))
+
+
+@pytest.mark.parametrize("problem", [PROBLEM, UNNAMED, BOX])
+def test_a_result_as_a_frame_is_a_solution_in_any_order(tmp_path, problem):
+    result = mipgap.solve(problem, "mip", output=tmp_path / "plan.csv")
+    frame, report = result.to_frame(), mipgap.Report(True, result.objective, [])
+    for given in frame, frame[::-1], frame.set_index(frame.columns[0]), tmp_path / "plan.csv":
+        assert mipgap.check(problem, given) == report
+    assert mipgap.solve(problem, "mip", start=frame).objective == result.objective
+    with pytest.raises(InputError, match=r'row 2.*has no \w+ "nobody"'):
+        mipgap.check(problem, frame.assign(**{frame.columns[1]: "nobody"}))
 
 
 def test_a_name_is_no_formula_in_a_csv(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 
 import mipgap
 from mipgap import GAP, InputError
-from mipgap.files import disk
+from mipgap.files import csv_layout, disk
 
 COST, WEIGHT, CAPACITY = [[1200.5, 2, None], [0, 5, 6]], [[1, 2, None], [4, 5.5, 6]], [3, 9]
 NAMED = GAP(COST, WEIGHT, CAPACITY, agents=["Zoë", "007"], tasks=["NA", "b", "c"])
@@ -114,9 +114,18 @@ def test_a_bad_long_csv_gets_the_place_and_the_cause(read, old, new, message):
         read(LONG.replace(old, new))
 
 
-def test_a_long_table_is_limited_by_agents_times_tasks(read):
-    with pytest.raises(InputError, match="5000 agents × 5000 tasks"):
-        read(LONG.partition("\n")[0] + "".join(f"\n{k},{k},1,1,1" for k in range(5000)))
+def test_a_long_table_is_not_limited_by_agents_times_tasks(read):
+    problem = read(LONG.partition("\n")[0] + "".join(f"\n{k},{k},1,1,1" for k in range(5000)))
+    assert problem.pairs.agent.tolist() == problem.pairs.task.tolist() == list(range(5000))
+
+
+def test_too_many_rows_or_columns_are_refused(read, monkeypatch):
+    with pytest.raises(InputError, match="500,000 columns"):
+        read(",".join(map(str, range(500_000))))
+    monkeypatch.setattr(csv_layout, "MAX_ENTRIES", 5)
+    assert read("Title\n\n" + LONG + "Zoë,c,,,3\n") == NAMED
+    with pytest.raises(InputError, match="6 rows"):
+        read(LONG + "Zoë,c,1,1,3\n")
 
 
 @pytest.mark.parametrize(

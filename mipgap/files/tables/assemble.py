@@ -4,19 +4,26 @@ import itertools
 import logging
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.common.arrays import Floats
+from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.files.tables.long import folded
+from mipgap.files.tables.roles import AMOUNTS
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.gap import GAP
-from mipgap.problems.validate import MAX_NUMBER, refuse
+from mipgap.problems.validate import MAX_NUMBER, refuse, require_size
 
-REQUIRED = ("cost", "weight", "capacity")
+# When no reading fits, the misfit of most merit is reported. Matching the agents earns 1, and a
+# share of the next side's labels or size earns up to 1 more.
+_BAD_LABEL = 3.0  # beats all others: the label is wrong in any reading
+_BAD_GUESSED_LABEL, _UNCONFIRMED_LABELS = -0.4, -0.5  # below all others: these may be no labels
+_PER_GUESS = 1 / 9  # taken off for each axis of numbers as labels; together less than 1
+_SURE_COUNT = 5  # 1, 2, 3, … this long in two tables is no accident
+_DOUBTFUL_COUNT = 3  # and shorter than this, it is data
+_UPRIGHT = set(itertools.product(("agent", None), ("task", None)))
 Tables = dict[str, Table]  # by role; a matrix lies agents × tasks
 
 
@@ -29,8 +36,20 @@ class _Misfit(InputError):
 
 
 class _Side(NamedTuple):
+    """The agents or the tasks, matched across the tables."""
+
     axis: Axis  # whose order and labels the problem takes
-    positions: dict[str, list[int] | None]  # by role: where each of them lies, or −1
+    positions: dict[
+        str, list[int] | None
+    ]  # by role: where each of them lies, or −1; None if in order
+
+
+class _Fit(NamedTuple):
+    """One reading of each table, turned so that they fit."""
+
+    tables: Tables
+    agents: _Side
+    tasks: _Side
 
 
 def assemble(source: object, readings: dict[str, list[Table]], rows: str | None) -> GAP:
@@ -40,7 +59,7 @@ def assemble(source: object, readings: dict[str, list[Table]], rows: str | None)
         turns = []
         for tables in _orientations(choice):
             try:
-                turns.append((tables, _side(tables, "agent"), _side(tables, "task")))
+                turns.append(_Fit(tables, _side(tables, "agent"), _side(tables, "task")))
             except _Misfit as misfit:
                 misfits.append(misfit)
         fitting += [turns] * bool(turns)
@@ -50,13 +69,13 @@ def assemble(source: object, readings: dict[str, list[Table]], rows: str | None)
     turns = _likeliest(fitting)
     if rows and len(turns) > 1:
         agreeing = [
-            sum(t.turned == (rows == "tasks") for t in _matrices(turn[0])) for turn in turns
+            sum(t.turned == (rows == "tasks") for t in _matrices(turn.tables)) for turn in turns
         ]
         turns = [turns[agreeing.index(max(agreeing))]]
-    first = turns[0][0]
+    first = turns[0].tables
     if len(turns) > 1 and first["cost"].axes[0].size * first["cost"].axes[1].size > 1:
         doubtful = next(
-            t for role, t in first.items() if any(o[0][role].turned != t.turned for o in turns)
+            t for role, t in first.items() if any(o.tables[role].turned != t.turned for o in turns)
         )
         raise InputError(
             f"{doubtful.source}: its rows could be the agents or the tasks. "
@@ -64,7 +83,7 @@ def assemble(source: object, readings: dict[str, list[Table]], rows: str | None)
         )
     if rows and first["cost"].turned != (rows == "tasks") and not first["cost"].listed:
         raise InputError(f"{first['cost'].source}: --rows {rows} does not fit the capacities.")
-    problem = _problem(*turns[0])
+    problem = _problem(turns[0])
     _describe(problem, first)
     return problem
 
@@ -74,6 +93,8 @@ def _matrices(tables: Tables) -> list[Table]:
 
 
 def _orientations(choice: tuple[Table, ...]) -> Iterator[Tables]:
+    """Every way to turn the matrices that their labels allow."""
+
     def ways(table: Table) -> list[Table]:
         both = [table, table.transposed()] if len(table.axes) == 2 else [table]
         return [t for t in both if len(t.axes) == 1 or (t.axes[0].kind, t.axes[1].kind) in _UPRIGHT]
@@ -82,14 +103,13 @@ def _orientations(choice: tuple[Table, ...]) -> Iterator[Tables]:
         yield {table.role: table for table in tables}
 
 
-_UPRIGHT = set(itertools.product(("agent", None), ("task", None)))
-
-
 def _axes(tables: Tables, kind: str) -> dict[str, Axis]:
-    if kind == "agent":
-        wanted = [t for t in tables.values() if len(t.axes) == 2 or t.role == "capacity"]
-        return {table.role: table.axes[0] for table in wanted}
-    return {role: table.axes[-1] for role, table in tables.items() if role != "capacity"}
+    """By role, the axis along the agents or the tasks. A list runs along its amount's last key."""
+    return {
+        role: table.axes[0 if kind == "agent" else -1]
+        for role, table in tables.items()
+        if len(table.axes) == 2 or AMOUNTS[role][-1] == kind
+    }
 
 
 def _side(tables: Tables, kind: str) -> _Side:
@@ -103,11 +123,13 @@ def _side(tables: Tables, kind: str) -> _Side:
     positions: dict[str, list[int] | None] = {}
     for role, axis in axes.items():
         if axis.guessed and not _is_confirmed(axis, [a for r, a in axes.items() if r != role]):
-            raise _Misfit(f"{tables[role].source}: its labels are in no other table.", -0.5)
+            raise _Misfit(
+                f"{tables[role].source}: its labels are in no other table.", _UNCONFIRMED_LABELS
+            )
         if axis.labels:
-            _require_names(axis, kind, -0.4 if axis.guessed else 3)
+            _require_names(axis, kind, _BAD_GUESSED_LABEL if axis.guessed else _BAD_LABEL)
             positions[role] = _match(
-                lead, axis, kind, tables[leader], tables[role], merit - guesses / 9
+                lead, axis, kind, tables[leader], tables[role], merit - guesses * _PER_GUESS
             )
         elif axis.size == lead.size:
             positions[role] = None
@@ -115,7 +137,7 @@ def _side(tables: Tables, kind: str) -> _Side:
             raise _Misfit(
                 f"{tables[role].source}: it has {axis.size} {kind}s, but {tables[leader].source} "
                 f"has {lead.size}.",
-                merit + 1 / (2 + abs(axis.size - lead.size)) - guesses / 9,
+                merit + 1 / (2 + abs(axis.size - lead.size)) - guesses * _PER_GUESS,
             )
     return _Side(lead, positions)
 
@@ -127,12 +149,13 @@ def _is_confirmed(axis: Axis, others: list[Axis]) -> bool:
 
 
 def _counts_from(axis: Axis) -> int | None:
+    """0 or 1, if the labels count up from it."""
     runs = {first: tuple(map(str, range(first, first + axis.size))) for first in (0, 1)}
     return next((first for first, run in runs.items() if axis.labels == run), None)
 
 
 def _require_names(axis: Axis, kind: str, merit: float) -> None:
-    seen = set()
+    seen = set[str]()
     for k, name in enumerate(axis.labels or ()):
         if (name in seen or not name) and axis.place:
             cause = (
@@ -146,9 +169,11 @@ def _require_names(axis: Axis, kind: str, merit: float) -> None:
 
 def _match(
     lead: Axis, axis: Axis, kind: str, leading: Table, table: Table, merit: float
-) -> list[int]:
+) -> list[int] | None:
     """Where each leading label lies on this axis. Case and spacing may differ."""
     wanted, given = lead.labels or (), axis.labels or ()
+    if wanted == given:
+        return None
     exact = {name: k for k, name in enumerate(given)}
     spare = exact.keys() - set(wanted)
     loose = {folded(name): exact[name] for name in given if name in spare}
@@ -166,20 +191,20 @@ def _match(
     return found
 
 
-def _likeliest(fitting: list[list[Any]]) -> list[Any]:
+def _likeliest(fitting: list[list[_Fit]]) -> list[_Fit]:
     """The first reading, unless it takes a first line of 0, 1, 2, … in every matrix for data."""
-    first = fitting[0][0][0]
-    for turns in sorted(fitting[1:], key=lambda turns: _entries(turns[0][0])):
-        tables = turns[0][0]
+    first = fitting[0][0].tables
+    for turns in sorted(fitting[1:], key=lambda turns: _entries(turns[0].tables)):
+        tables = turns[0].tables
         for kind in ("agent", "task"):
             now, before = _axes(tables, kind), _axes(first, kind)
             lines = [axis for role, axis in now.items() if axis.guessed and not before[role].labels]
             if len(lines) < 2 or len(_matrices(tables)) < len(_matrices(first)):
                 continue
             start, size = _counts_from(lines[0]), lines[0].size
-            if (start == 0 and size > 1) or (start == 1 and size >= 5):
+            if (start == 0 and size > 1) or (start == 1 and size >= _SURE_COUNT):
                 return turns
-            if start == 1 and size >= 3 and lines[0].place:
+            if start == 1 and size >= _DOUBTFUL_COUNT and lines[0].place:
                 raise InputError(
                     f"{lines[0].place(0)}: 1, 2, 3 could be labels or data. Give the tables a "
                     'header row and a label column, with "agent" or "task" in the corner.'
@@ -191,52 +216,102 @@ def _entries(tables: Tables) -> int:
     return sum(math.prod(axis.size for axis in table.axes) for table in tables.values())
 
 
-def _problem(tables: Tables, agents: _Side, tasks: _Side) -> GAP:
-    arranged = {role: _arranged(table, agents, tasks) for role, table in tables.items()}
-    values = {role: table.read() for role, table in arranged.items()}
-    allowed, weight = np.isfinite(values["cost"]), values["weight"]
-    needed = allowed if weight.ndim == 2 else allowed.any(axis=0)
-    checks = (
-        ("cost", np.abs(values["cost"]) > MAX_NUMBER, "To forbid a pair, leave its cost empty."),
-        ("weight", needed & np.isnan(weight), "Fill it in, or leave the pair's cost empty too."),
-        ("weight", needed & (weight < 0), "It must not be negative."),
-        ("capacity", ~(values["capacity"] >= 0), "Each agent needs one, and not a negative one."),
+def _problem(fit: _Fit) -> GAP:
+    """Only the pairs that have a cost are ever looked up."""
+    tables = {role: _Arranged(table, fit) for role, table in fit.tables.items()}
+    agent, task = tables["cost"].stored()
+    cost = tables["cost"].at(agent, task)
+    allowed = np.isfinite(cost)
+    agent, task, cost = agent[allowed], task[allowed], cost[allowed]
+    keys = (agent, task)[-len(tables["weight"].sides) :]
+    weight = tables["weight"].at(*keys)
+    lists = {
+        role: table.at(np.arange(table.sides[0].axis.size))
+        for role, table in tables.items()
+        if len(AMOUNTS[role]) == 1
+    }
+    capacity, agents = lists["capacity"], (np.arange(fit.agents.axis.size),)
+    advice = "To forbid a pair, leave its cost empty."
+    tables["cost"].refuse(np.abs(cost) > MAX_NUMBER, cost, (agent, task), advice)
+    advice = "Fill it in, or leave the pair's cost empty too."
+    tables["weight"].refuse(np.isnan(weight), weight, keys, advice)
+    tables["weight"].refuse(weight < 0, weight, keys, "It must not be negative.")
+    advice = "Each agent needs one, and not a negative one."
+    tables["capacity"].refuse(~(capacity >= 0), capacity, agents, advice)
+    return GAP.from_pairs(
+        agent,
+        task,
+        cost,
+        weight,
+        **lists,
+        agents=fit.agents.axis.labels,
+        tasks=fit.tasks.axis.labels,
+        n_agents=fit.agents.axis.size,
+        n_tasks=fit.tasks.axis.size,
+        maximize=fit.tables["cost"].profit,
     )
-    for role, bad, advice in checks:
-        table = arranged[role]
-        refuse(bad, values[role], lambda *at, t=table: f"{t.place(*at)}: the {t.role}", advice)
-    names = {"agents": agents.axis.labels, "tasks": tasks.axis.labels}
-    return GAP(**values, **names, maximize=tables["cost"].profit)
 
 
-def _arranged(table: Table, agents: _Side, tasks: _Side) -> Table:
-    """The table in the problem's order."""
-    sides = [side for side in (agents, tasks) if table.role in side.positions]
-    order = [side.positions[table.role] or list(range(side.axis.size)) for side in sides]
+class _Arranged:
+    """A table that is indexed by the problem's own agents and tasks."""
 
-    def read() -> Floats:
-        padded = np.pad(table.read(), (0, 1), constant_values=np.nan)  # position −1 is empty
-        values = padded[np.ix_(*order)]
-        return (
-            values if table.default is None else np.where(np.isnan(values), table.default, values)
-        )
-
-    def place(*at: int) -> str:
-        spot = [positions[k] for positions, k in zip(order, at, strict=True)]
-        names = [
-            f'"{side.axis.labels[k]}"'
-            for side, k in zip(sides, at, strict=True)
-            if side.axis.labels
+    def __init__(self, table: Table, fit: _Fit) -> None:
+        self.table, self.values = table, table.read()
+        self.sides = [side for side in (fit.agents, fit.tasks) if table.role in side.positions]
+        self.order = [
+            np.asarray(side.positions[table.role] or np.arange(side.axis.size), np.int32)
+            for side in self.sides
         ]
-        where = table.place(*spot) if -1 not in spot else table.source
-        return where + (f", for {' and '.join(names)}" if names else "")
 
-    return replace(table, read=read, place=place)
+    def stored(self) -> tuple[Ints, Ints]:
+        """The agent and the task of every entry that may have a value, by agent and then task."""
+        table, (m, n) = self.table, map(len, self.order)
+        if not table.entries or (table.default is not None and not np.isnan(table.default)):
+            require_size(m * n, f"{table.source}: {m} agents × {n} tasks")
+            return np.divmod(np.arange(m * n, dtype=np.int32), n)
+        # Each of the table's labels is in the order once, after those that the table lacks.
+        agent, task = (
+            np.argsort(order)[np.count_nonzero(order < 0) :][index]
+            for order, index in zip(self.order, table.entries, strict=True)
+        )
+        agent, task = np.divmod(np.sort(agent * n + task), n)
+        return agent.astype(np.int32), task.astype(np.int32)
+
+    def at(self, *index: Ints) -> Floats:
+        """The values at these indices. Where there is none, the default or else NaN."""
+        table = self.table
+        spot = tuple(order[k] for order, k in zip(self.order, index, strict=True))
+        present = np.all([k >= 0 for k in spot], axis=0)
+        if table.entries:
+            shape = [axis.size for axis in table.axes]
+            stored, wanted = (np.ravel_multi_index(k, shape, "clip") for k in (table.entries, spot))
+            by_key = np.argsort(stored)
+            found = by_key.take(np.searchsorted(stored[by_key], wanted), mode="clip")
+            values = np.where(present & (stored[found] == wanted), self.values[found], np.nan)
+        else:
+            values = np.where(present, self.values[spot], np.nan)
+        if table.default is not None:
+            values[np.isnan(values)] = table.default
+        return values
+
+    def refuse(self, bad: Mask, values: Floats, index: tuple[Ints, ...], advice: str) -> None:
+        """Name the cell of the first bad one among the values at these indices."""
+
+        def place(entry: int) -> str:
+            at = [int(k[entry]) for k in index]
+            spot = [int(order[k]) for order, k in zip(self.order, at, strict=True)]
+            where = self.table.place(*spot) if -1 not in spot else self.table.source
+            labels = zip((side.axis.labels for side in self.sides), at, strict=True)
+            names = " and ".join(f'"{known[k]}"' for known, k in labels if known)
+            return f"{where}{names and ', for '}{names}: the {self.table.role}"
+
+        refuse(bad, values, place, advice)
 
 
 def _describe(problem: GAP, tables: Tables) -> None:
+    """Tell the user how the tables were understood."""
     log = logging.getLogger("mipgap")
-    forbidden = int((~problem.allowed).sum())
+    forbidden = problem.n_agents * problem.n_tasks - len(problem.pairs)
     log.info(
         "Read %d agents and %d tasks%s.",
         problem.n_agents,
@@ -245,7 +320,7 @@ def _describe(problem: GAP, tables: Tables) -> None:
     )
     for role, table in tables.items():
         if len(table.axes) == 1:
-            shape = "one per agent" if role == "capacity" else "one per task"
+            shape = f"one per {AMOUNTS[role][-1]}"
         else:
             shape = "a row per " + ("pair" if table.listed else "task" if table.turned else "agent")
         by = "label" if any(axis.labels for axis in table.axes) else "position"

@@ -1,11 +1,21 @@
 """A sheet of cells as it was saved, and the places in it."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import chain, count, islice
+from typing import Any, NamedTuple, overload
 
+import numpy as np
+
+from mipgap.common.arrays import Ints
 from mipgap.common.errors import InputError
 
+HEADER_ROWS = 30  # titles and remarks may fill this many rows above the header
+MAX_COLUMNS = 16_384  # of a spreadsheet, and so of a long table
+_BATCH = 256  # rows packed at a time: too few to set off the garbage collector
+_LETTERS = 26
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -26,26 +36,102 @@ class Gap:
         return self.fill
 
 
+Cell = str | float | Gap | Unreadable  # text is stripped, and an empty cell is ""
+
+
+class Column(NamedTuple):
+    """Cells, with each distinct one held once, so that it is interpreted once."""
+
+    distinct: list[Cell]  # in order of appearance
+    code: Ints  # each cell's place in `distinct`
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell]) -> "Column":
+        codes: dict[Cell, int] = defaultdict(count().__next__)
+        code = np.fromiter(map(codes.__getitem__, cells), np.int32)
+        return cls(list(codes), code)
+
+    def first(self, cell: Cell) -> int:
+        """Where this cell first appears."""
+        return int((self.code == self.distinct.index(cell)).argmax())
+
+
+@dataclass
+class PackedRows(Sequence[list[Cell]]):
+    """Rows at four bytes a cell, from which a column is taken without a loop over the rows."""
+
+    distinct: list[Cell]
+    code: Ints  # every cell's place in `distinct`, row after row
+    start: Ints  # of each row in `code`
+    width: Ints
+
+    @classmethod
+    def of(cls, rows: Iterable[Sequence[Cell]]) -> "PackedRows":
+        """The empty cell gets the code 0."""
+        if isinstance(rows, cls):
+            return rows
+        codes: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
+        cells, widths, rest = [np.empty(0, np.int32)], [np.empty(0, np.int32)], iter(rows)
+        while batch := list(islice(rest, _BATCH)):
+            cells.append(np.fromiter(map(codes.__getitem__, chain.from_iterable(batch)), np.int32))
+            widths.append(np.fromiter(map(len, batch), np.int32))
+        width = np.concatenate(widths)
+        return cls(list(codes), np.concatenate(cells), np.cumsum(width) - width, width)
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @overload
+    def __getitem__(self, row: int) -> list[Cell]: ...
+    @overload
+    def __getitem__(self, row: slice) -> "PackedRows": ...
+    def __getitem__(self, row: int | slice) -> "list[Cell] | PackedRows":
+        if isinstance(row, slice):
+            return PackedRows(self.distinct, self.code, self.start[row], self.width[row])
+        codes = self.code[self.start[row] :][: self.width[row]]
+        return list(map(self.distinct.__getitem__, codes.tolist()))
+
+    def column(self, column: int) -> Column:
+        """A row that ends before it gives an empty cell."""
+        code = self.code.take(self.start + column, mode="clip") * (self.width > column)
+        first = np.full(len(self.distinct), len(code))
+        np.minimum.at(first, code, np.arange(len(code)))
+        used = code[np.sort(first[first < len(code)])]
+        position = np.zeros(len(self.distinct), np.int32)
+        position[used] = np.arange(len(used))
+        return Column(list(map(self.distinct.__getitem__, used.tolist())), position[code])
+
+    def filled(self) -> "tuple[PackedRows, Ints]":
+        """The rows that are not empty, and where they stood."""
+        is_filled = np.array([cell != "" for cell in self.distinct])[self.code]
+        any_filled = np.logical_or.reduceat(np.append(is_filled, False), self.start)
+        kept = np.flatnonzero(any_filled & (self.width > 0))
+        return PackedRows(self.distinct, self.code, self.start[kept], self.width[kept]), kept
+
+
 @dataclass
 class Grid:
-    """Rows that are not empty. A cell is stripped text, a number, `Gap` or `Unreadable`, or ""."""
+    """The rows of a sheet that are not empty."""
 
     source: str  # the file and sheet, for messages
     name: str
-    rows: list[list[Any]]
-    numbers: list[int]  # of the rows, from 1
+    rows: Sequence[list[Any]]  # of `Cell`; the readers of a CSV rely on its being all text
+    numbers: Sequence[int] | Ints  # of the rows, from 1
     delimiter: str = ""  # for a CSV
 
-    def place(self, row: int, column: int, heading: Any = "") -> str:
+    def place(self, row: int, column: int, heading: Cell = "") -> str:
+        """A cell's place as the user sees it."""
         named = f' ("{heading}")' if heading != "" else ""
         return f"{self.source}, row {self.numbers[row]}, column {column_letters(column)}{named}"
 
-    def error(self, row: int, column: int, cause: str, heading: Any = "") -> InputError:
+    def error(self, row: int, column: int, cause: str, heading: Cell = "") -> InputError:
         return InputError(f"{self.place(row, column, heading)}: {cause}")
 
 
 def column_letters(column: int) -> str:
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    """As a spreadsheet heads it: A for 0, and AA for 26."""
+    before, last = divmod(column, _LETTERS)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def shield(text: str) -> str:
@@ -54,4 +140,5 @@ def shield(text: str) -> str:
 
 
 def unshield(text: str) -> str:
+    """Undo `shield`."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

@@ -1,15 +1,13 @@
 """Matrices and lists of numbers, with or without labels. A grid can read in several ways."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 from mipgap.common.arrays import Floats
 from mipgap.common.errors import InputError
-from mipgap.files.tables.grid import Grid, Unreadable, unshield
-from mipgap.files.tables.long import HEADER_ROWS
-from mipgap.files.tables.numbers import Numbers, is_text, label
+from mipgap.files.tables.grid import HEADER_ROWS, Cell, Grid, Unreadable
+from mipgap.files.tables.numbers import Numbers, is_text, label, name_in
 from mipgap.files.tables.roles import Roles, corner_role, is_profit
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.validate import require_size
@@ -23,6 +21,8 @@ _FOOTNOTE = re.compile(r"\*|(notes?|source)\b.*:|.{50}", re.IGNORECASE)
 
 
 class Matrix:
+    """The block of cells below a grid's titles."""
+
     def __init__(self, grid: Grid, role: str, numbers: Numbers) -> None:
         grid = _tidied(grid)
         self.grid, self.role, self.numbers = grid, role, numbers
@@ -40,7 +40,7 @@ class Matrix:
         self.cells = [
             [row[k] if k < len(row) else "" for k in self.columns] for row in rows[self.top :]
         ]
-        numbers.notice(cell for row in self.cells[1:] for cell in row[len(used) > 1 :])
+        numbers.notice({cell for row in self.cells[1:] for cell in row[len(used) > 1 :]})
 
     def _is_title(self, k: int) -> bool:
         """One text alone in its row, unless it heads the only column of numbers."""
@@ -105,13 +105,15 @@ class Matrix:
                 table, axes=(across,), read=lambda: read()[0], place=lambda k: place(0, k)
             )
 
-    def _axis(self, size: int, cells: list[Any] | None, place: Any, sure: bool) -> Axis:
+    def _axis(
+        self, size: int, cells: list[Cell] | None, place: Callable[[int], str], sure: bool
+    ) -> Axis:
         if cells is None:
             return Axis(size)
         for k, cell in enumerate(cells):
             if isinstance(cell, Unreadable):
                 raise InputError(f"{place(k)}: {cell.cause}")
-        names = [unshield(label(cell)) if self.grid.delimiter else label(cell) for cell in cells]
+        names = [name_in(self.grid, cell) for cell in cells]
         if size > 2 and _TOTAL.fullmatch(names[-1]):
             raise InputError(f'{place(size - 1)}: "{names[-1]}" looks like a total. Remove it.')
         return Axis(size, tuple(names), None, place, guessed=not (sure or any(map(is_text, cells))))
@@ -121,7 +123,7 @@ def _tidied(grid: Grid) -> Grid:
     """Without footnotes and titles of two cells, and with the corner that R leaves out."""
     rows, top = list(grid.rows), 0
 
-    def filled(row: list[Any]) -> list[Any]:
+    def filled(row: list[Cell]) -> list[Cell]:
         return [cell for cell in row if cell != ""]
 
     while len(rows) > 2 and len(last := filled(rows[-1])) == 1 and _FOOTNOTE.match(str(last[0])):
@@ -152,12 +154,12 @@ def split_capacity(grid: Grid, roles: Roles) -> list[Grid]:
     for top, row in enumerate(rows[:HEADER_ROWS]):
         if len(row) > 2 and roles.of(row[-1]) == "capacity":
             last = len(row) - 1
-            side = [[r[0], *[""] * (last - 1), *r[last:]] for r in rows[top:]]
-            capacity = replace(grid, name=row[-1], rows=side, numbers=grid.numbers[top:])
+            side: list[list[Cell]] = [[r[0], *[""] * (last - 1), *r[last:]] for r in rows[top:]]
+            capacity = replace(grid, name=label(row[-1]), rows=side, numbers=grid.numbers[top:])
             return [replace(grid, rows=[r[:last] for r in rows]), capacity]
         if len(row) == len(rows[-1]) > 1 and roles.of(rows[-1][0]) == "capacity":
             side, numbers = [["", *row[1:]], rows[-1]], [grid.numbers[top], grid.numbers[-1]]
-            capacity = replace(grid, name=rows[-1][0], rows=side, numbers=numbers)
+            capacity = replace(grid, name=label(rows[-1][0]), rows=side, numbers=numbers)
             return [replace(grid, rows=rows[:-1]), capacity]
     return [grid]
 
@@ -167,6 +169,6 @@ def _is_heading(axis: Axis) -> bool:
     return axis.size == 1 and (not axis.guessed or axis.labels in (("0",), ("",)))
 
 
-def _wordy(cells: list[Any]) -> bool:
+def _wordy(cells: list[Cell]) -> bool:
     """Mostly names. One bad number in a row does not make it a header."""
     return 2 * sum(map(is_text, cells)) > sum(cell != "" for cell in cells)

@@ -5,16 +5,16 @@ import re
 from dataclasses import dataclass, replace
 
 from mipgap.common.errors import InputError
-from mipgap.files.tables.assemble import REQUIRED, assemble
+from mipgap.files.tables.assemble import assemble
 from mipgap.files.tables.grid import Grid
 from mipgap.files.tables.long import LongTable, find_header
 from mipgap.files.tables.matrix import Matrix, split_capacity
 from mipgap.files.tables.numbers import Numbers
-from mipgap.files.tables.roles import Roles, is_profit, require_one_unit
+from mipgap.files.tables.roles import AMOUNTS, REQUIRED, Roles, is_profit, require_one_unit
 from mipgap.files.tables.table import Table
 from mipgap.problems.gap import GAP
 
-AMOUNTS = (*REQUIRED, "unassigned_cost")
+_MOST_NAMED = 6  # of the tables and columns that were not recognised, to keep the message short
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,13 @@ class Hints:
 
 
 def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
+    """Each grid is a long table, a matrix or a list, or else is ignored with a note."""
     numbers, found, ignored = Numbers(hints.decimal), [], []
     for grid in (grids := _with_capacity(source, grids, hints.roles)):
         role, header = hints.roles.of(grid.name), find_header(grid, hints.roles)
         if header is not None:
             long = LongTable(grid, header, hints.roles)
-            if role in AMOUNTS and role not in long.columns and len(long.spare) == 1:
+            if role and role in AMOUNTS and role not in long.columns and len(long.spare) == 1:
                 long.columns[role] = long.spare[0]
             tables = long.tables(numbers)
             if is_profit(grid.name) and not hints.roles.of(
@@ -91,7 +92,7 @@ def problem_from_tables(
         )
     for role in REQUIRED:
         if role not in readings:
-            seen = f" Not recognised: {'; '.join(ignored[:6])}." if ignored else ""
+            seen = f" Not recognised: {'; '.join(ignored[:_MOST_NAMED])}." if ignored else ""
             raise InputError(
                 f"{source}: found no {role}. It needs a sheet or file of its own, or a column in "
                 f"a long table. Name that with --map {role}=NAME.{seen}"
@@ -111,7 +112,7 @@ def _role_by_heading(grid: Grid, roles: Roles) -> str | None:
     """For a list such as "name, capacity", in a file whose own name does not help."""
     for row in grid.rows[:3]:
         cells = [cell for cell in row if cell != ""]
-        if len(cells) <= 2 and (role := roles.of(cells[-1])) in AMOUNTS[1:]:
+        if len(cells) <= 2 and (role := roles.of(cells[-1])) in AMOUNTS and role != "cost":
             return role
     return None
 

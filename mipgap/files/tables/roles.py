@@ -3,20 +3,28 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import Any
 
 from mipgap.common.errors import InputError
 
-ROLES = ("agent", "task", "cost", "weight", "capacity", "unassigned_cost")
+KEYS = ("agent", "task")
+# Every amount that a table may hold, by its argument of `GAP`, and the keys that it goes by.
+AMOUNTS = {
+    "cost": ("agent", "task"),
+    "weight": ("agent", "task"),
+    "capacity": ("agent",),
+    "unassigned_cost": ("task",),
+}
+REQUIRED = ("cost", "weight", "capacity")
+ROLES = (*KEYS, *AMOUNTS)
 
-_KEYS = {
+_KEY_WORDS = {
     "agent": "agent machine worker team employee person staff server bin knapsack depot facility "
     "vehicle truck processor plant warehouse crew",
     "task": "task job item project order customer client activity",
 }
 _FILLERS = {"id", "name", "no", "nr", "number", "code", "index", "label"}
 _PROFIT = {"profit", "revenue", "benefit", "gain", "reward", "utility"}
-_AMOUNTS = {  # the first that matches wins, so "available hours" is a capacity
+_AMOUNT_WORDS = {  # the first that matches wins, so "available hours" is a capacity
     "unassigned_cost": {"unassigned"},
     "capacity": {
         "capacity",
@@ -45,7 +53,7 @@ _UNITS = {
 }
 
 
-def _words(name: Any) -> list[str]:
+def _words(name: object) -> list[str]:
     text = unicodedata.normalize("NFKC", str(name))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)", " ", re.sub(r"[(\[].*?[)\]]", " ", text))
     found = re.findall(r"[^\W\d_]+|\d+", text.casefold())
@@ -55,19 +63,22 @@ def _words(name: Any) -> list[str]:
     ]
 
 
-def key_role(name: Any) -> str | None:
+def key_role(name: object) -> str | None:
     """For "Worker ID", but not for "Worker 1", which is a label."""
     words = [word for word in _words(name) if word not in _FILLERS]
-    return next((r for r in _KEYS if len(words) == 1 and words[0] in _KEYS[r].split()), None)
+    return next(
+        (r for r in _KEY_WORDS if len(words) == 1 and words[0] in _KEY_WORDS[r].split()), None
+    )
 
 
-def corner_role(name: Any) -> str | None:
+def corner_role(name: object) -> str | None:
     """What the rows of a matrix are, from a corner such as "machine / job"."""
     roles = [key_role(word) for word in _words(name) if word not in _FILLERS]
     return roles[0] if roles and all(roles) else None
 
 
-def is_profit(name: Any) -> bool:
+def is_profit(name: object) -> bool:
+    """Whether a cost under this name is to be maximised."""
     return not _PROFIT.isdisjoint(_words(name))
 
 
@@ -102,17 +113,19 @@ class Roles:
             raise InputError(f'--map: unknown role "{unknown[0]}". Choose from {", ".join(ROLES)}.')
         self._used: set[str] = set()
 
-    def of(self, name: Any, convention: Mapping[str, str] | None = None) -> str | None:
+    def of(self, name: object, convention: Mapping[str, str] | None = None) -> str | None:
+        """The role of a name. `convention` holds names that only this layout knows."""
         text = str(name).strip().casefold()
         for role, wanted in self.mapped.items():
             if wanted.strip().casefold().removesuffix(".csv") == text:
                 self._used.add(role)
                 return role
         words = set(_words(name))
-        amount = next((role for role in _AMOUNTS if words & _AMOUNTS[role]), None)
+        amount = next((role for role in _AMOUNT_WORDS if words & _AMOUNT_WORDS[role]), None)
         found = (convention or {}).get(text) or key_role(name) or amount
         return None if found in self.mapped else found
 
     def require_used(self, source: object) -> None:
+        """Refuse a `--map` that no name has matched."""
         for role in self.mapped.keys() - self._used:
             raise InputError(f"{source}: --map {role}={self.mapped[role]} matches no name in it.")

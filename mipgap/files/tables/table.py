@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from mipgap.common.arrays import Floats
+from mipgap.common.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Axis:
+    """The rows or the columns of a table."""
+
     size: int
     labels: tuple[str, ...] | None = None
     kind: str | None = None  # "agent" or "task", if the table says so
@@ -17,6 +19,8 @@ class Axis:
 
 @dataclass(frozen=True)
 class Table:
+    """A list with one axis, or a matrix with two. A sparse matrix has `entries`."""
+
     role: str
     source: str
     axes: tuple[Axis, ...]
@@ -26,6 +30,7 @@ class Table:
     listed: bool = False  # a list of entries, whose order says little
     default: float | None = None  # for entries and labels that are missing
     turned: bool = False
+    entries: tuple[Ints, ...] = ()  # along each axis, the index of each value that `read` gives
 
     def transposed(self) -> "Table":
         return replace(
@@ -34,4 +39,5 @@ class Table:
             read=lambda: self.read().T,
             place=lambda i, j: self.place(j, i),
             turned=not self.turned,
+            entries=self.entries[::-1],
         )
