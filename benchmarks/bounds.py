@@ -52,7 +52,7 @@ def large():
 def paper():
     header("Instance", "⌈Bound⌉", "Classic", "Paper", "Surrogate", "Paper", "Time ratio", "Paper")
     ratios = []
-    mipgap.bound(instance("a20100"))  # so that no run pays for importing Pyomo
+    mipgap.bound(instance("a20100"))  # so that no run pays for cold caches
     for kind, rows in PAPER.items():
         for size, theirs in zip(("05100", "10100", "20100", "20200"), rows, strict=True):
             classic, surrogate = (

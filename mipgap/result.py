@@ -2,13 +2,19 @@
 
 import html
 from dataclasses import InitVar, dataclass, field, fields
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from mipgap.common.errors import InputError
 from mipgap.common.text import figure, percent
 from mipgap.problems.plan_tables import assignment_table
 
-FORMAT_VERSION = 1
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from mipgap.problems.dispatch import Problem
+
+FORMAT_VERSION = 1  # of stored results and tables of runs
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 BoundStatus = Literal["converged", "stopped", "infeasible"]
@@ -36,6 +42,7 @@ STOPS = {
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """Their distance as a share of the objective; None if one is missing or that is infinite."""
     if objective is None or bound is None:
         return None
     if objective == bound:
@@ -75,16 +82,16 @@ class Result:
     seed: int = field(repr=False)
     stats: dict[str, Any] = field(repr=False)
     format_version: int = field(default=FORMAT_VERSION, repr=False)
-    _problem: InitVar[Any] = None  # for `to_frame` and `plot`
+    _problem: InitVar["Problem | None"] = None  # for `to_frame` and `plot`
 
-    def __post_init__(self, _problem: Any) -> None:
+    def __post_init__(self, _problem: "Problem | None") -> None:
         object.__setattr__(self, "_problem", _problem)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "DataFrame":
         """The assignment as a pandas data frame, with the columns of a saved table."""
         import pandas as pd
 
@@ -94,7 +101,7 @@ class Result:
         frame = pd.DataFrame(rows, columns=heading)
         return frame.astype({"agent": "Int64"}) if "agent" in frame and not self.agents else frame
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """A Matplotlib figure of the best value and the bound over time, and each agent's load."""
         from mipgap.plots.progress import run_figure
 
@@ -132,7 +139,7 @@ class BoundResult:
         names = (item.name for item in fields(self))
         return {name: getattr(self, name) for name in names if name not in ("prices", "columns")}
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """A Matplotlib figure of the bound over time."""
         from mipgap.plots.progress import run_figure
 

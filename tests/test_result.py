@@ -25,3 +25,10 @@ def test_a_result_without_a_solution_still_shows():
     assert len(result.plot().axes) == 1
     with pytest.raises(mipgap.InputError, match="no solution"):
         result.to_frame()
+
+
+def test_the_plot_of_many_agents_is_one_sorted_curve():
+    agents = list(range(1000))
+    problem = mipgap.GAP.from_pairs(agents, agents, [1] * 1000, [1, 3] * 500, capacity=4)
+    (curve,) = mipgap.solve(problem, "greedy").plot().axes[1].lines
+    assert curve.get_ydata().tolist() == [75] * 500 + [25] * 500

@@ -10,11 +10,14 @@ from typing import Annotated
 import typer
 
 from mipgap.cli import bench, bound, check, convert, generate, solve, ttt
-from mipgap.cli.streams import Forgiving
+from mipgap.cli.status import FAILED
+from mipgap.cli.streams import TolerantStream
 from mipgap.common.errors import InputError
 from mipgap.common.text import printable
 from mipgap.mip.solvers.threads import left_running as solver_left_running
 from mipgap.search.interrupts import as_ctrl_c, is_out_of_memory
+
+GC_THRESHOLD = 200_000  # importing Numba makes many objects and little garbage
 
 app = typer.Typer(
     help="Solve generalised and three-index assignment problems to proven optimality.",
@@ -70,20 +73,21 @@ def _run_command() -> int:
     else:
         return 0
     print(f"Error: {printable(message)}", file=sys.stderr)  # only now is the memory free again
-    return 2
+    return FAILED
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # importing Numba makes many objects and little garbage
+    """Run the command line, and end the process with its status."""
+    gc.set_threshold(GC_THRESHOLD)
     before = signal.signal(signal.SIGTERM, as_ctrl_c)
-    out, err = Forgiving(sys.stdout), Forgiving(sys.stderr)
+    out, err = TolerantStream(sys.stdout), TolerantStream(sys.stderr)
     try:
         with redirect_stdout(out), redirect_stderr(err):
             status = _run_command()
             out.flush()
             if out.failure and not isinstance(out.failure, BrokenPipeError):
                 print(f"Error: cannot print the result: {out.failure.strerror}.", file=sys.stderr)
-                status = 2
+                status = FAILED
     finally:
         signal.signal(signal.SIGTERM, before)
     if solver_left_running():  # the result is already out, so nothing is left to tidy

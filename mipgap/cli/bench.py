@@ -14,6 +14,7 @@ from mipgap.files.pictures import write_picture
 from mipgap.search.settings import Settings
 
 HEADINGS = "Instance|Method|Solved|Proven|Best|Mean|Worst|Reference|Mean gap, %|Seconds"
+VALUE_DIGITS = 10  # enough to tell solutions apart, and few enough for a mean
 
 
 @flags.reads_instances
@@ -39,7 +40,7 @@ def bench(
     from mipgap.cli.experiment import run_trials
     from mipgap.experiments.design import new_design
     from mipgap.experiments.references import read_references
-    from mipgap.experiments.summary import Line, Summary
+    from mipgap.experiments.summary import Summary, SummaryRow
     from mipgap.plots.comparisons import profile_figure
 
     settings = Settings("", solver, time_limit, gap, target, iterations, workers=workers)
@@ -52,12 +53,14 @@ def bench(
     records, status = run_trials(design, output, scheduler, quiet)
     summary = Summary(design, records, known)
     lines = summary.lines()
-    csv_layout.write(output / "summary.csv", [list(Line._fields), *map(list, lines)])
+    csv_layout.write(output / "summary.csv", [list(SummaryRow._fields), *map(list, lines)])
     write_picture(profile_figure(*summary.profile()), output / "profile.png")
     rows = [HEADINGS.split("|")]
     for line in lines:
         names = printable(line.instance), printable(line.method)
-        values = (figure(x, 10) for x in (line.best, line.mean, line.worst, line.reference))
+        values = (
+            figure(x, VALUE_DIGITS) for x in (line.best, line.mean, line.worst, line.reference)
+        )
         rest = figure(line.mean_gap_percent, 3), figure(line.mean_seconds, 3)
         rows.append([*names, f"{line.solved}/{line.runs}", str(line.proven), *values, *rest])
     print_table(rows, names=2)

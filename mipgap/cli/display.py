@@ -4,15 +4,17 @@ import logging
 import sys
 
 from mipgap.common.text import figure, percent, printable
-from mipgap.problems.check import loads, owners
 from mipgap.problems.decimals import plain
 from mipgap.problems.dispatch import Problem
-from mipgap.problems.gap import GAP, by_resource
+from mipgap.problems.gap import GAP, capacities
+from mipgap.problems.plan import read_plan
 from mipgap.problems.plan_tables import assignment_table
 from mipgap.result import STOPS, BoundResult, Progress, Result
 
-BAR = 20
-VARIABLES = 30
+BAR = 20  # characters of a full agent's bar, which leaves room for names in 80 columns
+MOST_AGENTS, MOST_VARIABLES = 100, 30  # that are listed; more would scroll the summary away
+NEWS_PAUSE, IDLE_PAUSE = 1.0, 5.0  # seconds between rows, with news and without
+EARLY_PAUSE = 0.25  # of the time so far, so that a short run shows its news too
 
 
 class _Notes(logging.Handler):
@@ -21,6 +23,7 @@ class _Notes(logging.Handler):
 
 
 def show_notes(*, quiet: bool) -> None:
+    """Print the package's log to standard error; if `quiet`, only its warnings."""
     log = logging.getLogger("mipgap")
     log.handlers = [_Notes()]
     log.setLevel(logging.WARNING if quiet else logging.INFO)
@@ -40,7 +43,7 @@ class ProgressRows:
         else:
             news = (now.objective, now.bound) != (last.objective, last.bound)
             milestone = now.gap == 0 or (last.objective is None) != (now.objective is None)
-            pause = min(1.0, now.seconds / 4) if news else 5.0
+            pause = min(NEWS_PAUSE, EARLY_PAUSE * now.seconds) if news else IDLE_PAUSE
             if not (now.event or (news and milestone)) and now.seconds < last.seconds + pause:
                 return
         self._last = now
@@ -53,11 +56,13 @@ class ProgressRows:
 
 
 def print_fields(**fields: str) -> None:
+    """A line for each, with the values aligned."""
     for name, value in fields.items():
         print(f"{name.capitalize():<11}{value}")
 
 
 def print_result(problem: Problem, result: Result) -> None:
+    """The figures, then a GAP's loads or an AP3's triples, then a model's own variables."""
     print_fields(
         status=f"{result.status} ({STOPS[result.stop]})",
         objective="-" if result.objective is None else plain(result.objective),
@@ -76,13 +81,14 @@ def print_result(problem: Problem, result: Result) -> None:
         _print_loads(problem, result)
     if result.variables:
         print()
-        for name, value in list(result.variables.items())[:VARIABLES]:
+        for name, value in list(result.variables.items())[:MOST_VARIABLES]:
             print(f"{printable(name)} = {figure(value)}")
-        if len(result.variables) > VARIABLES:
-            print(f"... and {len(result.variables) - VARIABLES} more; --json lists them all")
+        if len(result.variables) > MOST_VARIABLES:
+            print(f"... and {len(result.variables) - MOST_VARIABLES} more; --json lists them all")
 
 
 def print_bound(result: BoundResult) -> None:
+    """The figures, then the method's `stats`."""
     proven = result.status == "converged"
     print_fields(
         status=result.status + ("" if proven else f" ({STOPS[result.stop]})"),
@@ -95,16 +101,18 @@ def print_bound(result: BoundResult) -> None:
 
 
 def _print_loads(problem: GAP, result: Result) -> None:
-    owner, (_, capacity) = owners(problem, result.assignment), by_resource(problem)
-    load, several = loads(problem, owner), problem.n_resources > 1
+    plan, _ = read_plan(problem, result.assignment)
+    load, capacity, several = plan.loads(), capacities(problem), problem.n_resources > 1
     rows = [["Agent", "Tasks", *["Resource"] * several, "Load", "Capacity", ""]]
-    for i, name in enumerate(problem.agents or map(str, range(problem.n_agents))):
+    for i, name in enumerate((problem.agents or range(problem.n_agents))[:MOST_AGENTS]):
         for r in range(problem.n_resources):
             full = load[r, i] / capacity[r, i] if capacity[r, i] else 0.0
-            who = ["", ""] if r else [printable(name), str((owner == i).sum())]
+            who = ["", ""] if r else [printable(str(name)), str(plan.tasks_of_agent[i])]
             bar = f"{'#' * round(BAR * full):.<{BAR}} {full:4.0%}"
             rows.append([*who, *[str(r)] * several, plain(load[r, i]), plain(capacity[r, i]), bar])
     print_table(rows)
+    if problem.n_agents > MOST_AGENTS:
+        print(f"... and {problem.n_agents - MOST_AGENTS} more; --output FILE.xlsx saves all loads")
 
 
 def print_table(rows: list[list[str]], names: int = 1) -> None:

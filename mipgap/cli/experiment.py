@@ -18,7 +18,7 @@ from mipgap.experiments.ledger import opened
 from mipgap.experiments.record import Record
 from mipgap.search.cluster import connected
 
-LINES = 20  # of progress, where there is no terminal to draw a bar on
+PROGRESS_LINES = 20  # in all, where there is no terminal to draw a bar on
 
 
 def run_trials(
@@ -35,7 +35,7 @@ def run_trials(
         done = int(bar.tasks[0].completed)
         if record.error:
             log.warning("%s, %s, seed %d failed: %s", *record.key, record.error)
-        if not console.is_terminal and done * LINES % len(keys) < LINES:
+        if not console.is_terminal and done * PROGRESS_LINES % len(keys) < PROGRESS_LINES:
             log.info("%d of %d runs", done, len(keys))
 
     status = 0

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
+from typer.models import OptionInfo
 
 from mipgap.cli.display import show_notes
 from mipgap.common.errors import InputError
@@ -50,11 +51,13 @@ Quiet = Annotated[bool, Option("--quiet", help="Print no progress and no notes."
 
 
 def methods_help(for_gap: Iterable[str], for_ap3: Iterable[str]) -> str:
+    """The help text of --method."""
     return f"GAP: {', '.join(for_gap)}. AP3: {', '.join(for_ap3)}."
 
 
-def _about_file(*names: str, **details: Any) -> Any:
-    return Option(*names, rich_help_panel="Reading the instance", show_default=False, **details)
+def _about_file(*names: str, help: str, metavar: str | None = None) -> OptionInfo:
+    panel = "Reading the instance"
+    return Option(*names, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
 def _reader(
@@ -117,6 +120,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def named_values(flag: str, texts: list[str] | None) -> dict[str, str]:
+    """The NAME=VALUE texts of a repeated flag."""
     for text in texts or ():
         if "=" not in text:
             raise InputError(f'{flag} takes NAME=VALUE, not "{text}".')

@@ -15,7 +15,8 @@ def generate(
         Argument(metavar="FAMILY", help="GAP: a, b, c, d or e. AP3: uniform, triangle or product."),
     ],
     sizes: Annotated[
-        list[int], Argument(metavar="SIZE...", help="Agents and tasks, or an AP3's n.")
+        list[int],
+        Argument(metavar="SIZE...", help="Agents and tasks, or an AP3's n or its three sizes."),
     ],
     output: Annotated[
         Path,

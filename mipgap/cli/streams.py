@@ -3,10 +3,10 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TextIO
+from typing import TextIO
 
 
-class Forgiving:
+class TolerantStream:
     """A stream that notes its first failure, and discards all that follows."""
 
     def __init__(self, stream: TextIO) -> None:
@@ -22,7 +22,7 @@ class Forgiving:
     def flush(self) -> None:
         self._attempt(self.stream.flush)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         return getattr(self.stream, name)
 
     def _attempt(self, action: Callable[[], object]) -> None:

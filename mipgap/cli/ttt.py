@@ -1,7 +1,7 @@
 """`mipgap ttt`."""
 
 import logging
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from typer import Exit, Option
@@ -12,9 +12,14 @@ from mipgap.common.options import count
 from mipgap.common.text import figure, printable
 from mipgap.files import csv_layout
 from mipgap.files.pictures import write_picture
+from mipgap.problems.plan_tables import Rows
 from mipgap.search.settings import Settings
 
-WORKERS = (2, 4, 8, 16)
+if TYPE_CHECKING:
+    from mipgap.experiments.target_times import Sample
+
+WORKERS = (2, 4, 8, 16)  # for which the speed-up is predicted, as in Aiex, Resende and Ribeiro
+RUNS = 100  # enough for steady quartiles, through which the fit goes
 
 
 @flags.reads_instances
@@ -24,7 +29,7 @@ def ttt(
     target: Annotated[float, Option(metavar="V", help="Each run ends at a solution this good.")],
     output: flags.Folder,
     methods: flags.Methods = None,
-    runs: Annotated[int, Option(metavar="N", help="Of each method, with the seeds from 0.")] = 100,
+    runs: Annotated[int, Option(metavar="N", help="Of each method, with the seeds from 0.")] = RUNS,
     solver: flags.Solver = "highs",
     time_limit: flags.TimeLimit = None,
     gap: flags.Gap = 0.0,
@@ -54,10 +59,14 @@ def ttt(
 
     heading = ["method", "reached", "censored", "median", "mu", "lambda"]
     heading += [f"speed_up_{workers}" for workers in WORKERS]
-    rows: list[Any] = [[label, *_figures(sample)] for label, sample in samples.items()]
+    rows: Rows = [
+        [label, len(sample.times), len(sample.censored), *_figures(sample)]
+        for label, sample in samples.items()
+    ]
     csv_layout.write(output / "fit.csv", [heading, *rows])
     shown = (
-        [printable(row[0]), *map(str, row[1:3]), *(figure(x, 3) for x in row[3:])] for row in rows
+        [printable(label), str(reached), str(censored), *(figure(x, 3) for x in figures)]
+        for label, reached, censored, *figures in rows
     )
     print_table([heading, *shown])
     if any(not sample.fit for sample in samples.values()):
@@ -68,9 +77,10 @@ def ttt(
     raise Exit(status or (0 if any(len(sample.times) for sample in samples.values()) else 1))
 
 
-def _figures(sample: Any) -> list[Any]:
+def _figures(sample: "Sample") -> list[float | None]:
+    """The median, the fit and the speed-ups, each None if too many runs were censored."""
     times = np.r_[sample.times, np.full(len(sample.censored), np.inf)]
     median = float(np.median(times)) if len(sample.times) > len(sample.censored) else None
     fit = sample.fit
     fitted = [*fit, *map(fit.speed_up, WORKERS)] if fit else [None] * (2 + len(WORKERS))
-    return [len(sample.times), len(sample.censored), median, *fitted]
+    return [median, *fitted]

@@ -41,6 +41,7 @@ this_thread = _ThisThread()
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
+    """Count this block as loading, for this thread's clocks."""
     this_thread.loading.begin()
     try:
         yield
@@ -49,6 +50,8 @@ def off_the_clock() -> Iterator[None]:
 
 
 class Clock:
+    """Seconds since it was made, less those that its threads spent loading."""
+
     def __init__(self) -> None:
         self._loading = this_thread.loading
         self._started, self._loaded_before = time.perf_counter(), self._loading.seconds

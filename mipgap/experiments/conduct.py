@@ -17,22 +17,28 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
 from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 from mipgap.experiments.design import Design, Instance, Trial, Variant
 from mipgap.experiments.ledger import Ledger
-from mipgap.experiments.record import Record, failure, limits_of, measure
+from mipgap.experiments.record import Cells, Record, failure, limits_of, measure
 from mipgap.problems.dispatch import Problem
 from mipgap.search import cluster
 from mipgap.search.settings import Settings
 
-Outcomes = Generator[tuple[Trial, dict[str, Any]], None, None]
+if TYPE_CHECKING:
+    from distributed import Client
+
+Outcomes = Generator[tuple[Trial, Cells], None, None]
 
 
 def conduct(
-    design: Design, ledger: Ledger, client: Any, on_record: Callable[[Record], None]
+    design: Design, ledger: Ledger, client: "Client | None", on_record: Callable[[Record], None]
 ) -> None:
-    """A run that Ctrl-C cut short is not recorded, and raises KeyboardInterrupt."""
+    """Run the trials that the ledger lacks, and add each one to it.
+
+    A run that Ctrl-C cut short is not recorded, and raises KeyboardInterrupt.
+    """
     trials = (trial for trial in design.trials() if trial.key not in ledger.records)
     if client is None and design.settings.workers == 1:
         outcomes: Outcomes = ((trial, measure(*_arguments(trial))) for trial in trials)
@@ -42,9 +48,7 @@ def conduct(
         for trial, outcome in outcomes:
             if outcome.get("stop") == "interrupted":
                 raise KeyboardInterrupt
-            details: dict[str, Any] = (
-                outcome | limits_of(trial.settings) | {"digest": trial.instance.digest}
-            )
+            details: Cells = outcome | limits_of(trial.settings) | {"digest": trial.instance.digest}
             ledger.add(record := Record(*trial.key, **details))
             on_record(record)
 
@@ -59,29 +63,32 @@ def _problem(instance: Instance) -> Problem:
         log.disabled = False
 
 
-def _arguments(trial: Trial) -> tuple[Any, ...]:
+def _arguments(trial: Trial) -> tuple[Problem, Variant, Settings]:
     return _problem(trial.instance), trial.variant, trial.settings
 
 
-def _in_parallel(trials: Iterator[Trial], workers: int, client: Any) -> Outcomes:
+def _in_parallel(trials: Iterator[Trial], workers: int, client: "Client | None") -> Outcomes:
     """Each thread drives one process of its own, so that a crash fails one run and no other."""
     workers = workers if client is None else cluster.slots(client, workers)
     own, stopped = threading.local(), threading.Event()
 
-    def run(*arguments: Any) -> dict[str, Any]:
+    def run(problem: Problem, variant: Variant, settings: Settings) -> Cells:
+        arguments = problem, variant, settings
         try:
             if client is not None:
                 return cluster.call(
-                    client, lambda: not stopped.is_set(), _measure_there, *arguments
+                    client, lambda: not stopped.is_set(), _measure_on_cluster, *arguments
                 )
             if getattr(own, "process", None) is None:
-                own.process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _settle)
+                own.process = ProcessPoolExecutor(
+                    1, multiprocessing.get_context("spawn"), _start_worker
+                )
             return own.process.submit(measure, *arguments).result()
         except (BrokenProcessPool, cluster.ClusterLost) as error:
             own.process = None
             return failure(error.__cause__ or error)
 
-    before, running = set(multiprocessing.active_children()), dict[Future[Any], Trial]()
+    before, running = set(multiprocessing.active_children()), dict[Future[Cells], Trial]()
     with ThreadPoolExecutor(workers) as threads:
         try:
             while True:
@@ -97,7 +104,7 @@ def _in_parallel(trials: Iterator[Trial], workers: int, client: Any) -> Outcomes
                 process.kill()
 
 
-def _measure_there(problem: Problem, variant: Variant, settings: Settings) -> dict[str, Any]:
+def _measure_on_cluster(problem: Problem, variant: Variant, settings: Settings) -> Cells:
     abandoned = cluster.abandonment()
 
     def end_if_abandoned(_: object) -> None:
@@ -107,7 +114,7 @@ def _measure_there(problem: Problem, variant: Variant, settings: Settings) -> di
     return measure(problem, variant, settings, end_if_abandoned)
 
 
-def _settle() -> None:
+def _start_worker() -> None:
     """A worker leaves Ctrl-C to its parent, and ends if that is killed."""
 
     def follow_parent() -> None:

@@ -6,18 +6,19 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
 from filelock import FileLock, Timeout
 
 from mipgap.common.errors import InputError
 from mipgap.experiments.design import Design
-from mipgap.experiments.record import Record, limits_of, versions
+from mipgap.experiments.record import Cells, Record, limits_of, versions
 from mipgap.files import csv_layout
 from mipgap.files.disk import read_text, write_text
 from mipgap.files.tables.grid import Grid, unshield
 from mipgap.files.tables.numbers import Numbers
 from mipgap.problems.decimals import plain
+from mipgap.problems.plan_tables import Rows
 from mipgap.result import FORMAT_VERSION
 
 _FLAGS = {"gap_limit": "gap", "iteration_limit": "iterations", "time_limit": "time-limit"}
@@ -44,6 +45,8 @@ def opened(folder: Path, design: Design) -> Iterator["Ledger"]:
 
 
 class Ledger:
+    """The records in a folder's runs.csv."""
+
     def __init__(self, folder: Path, design: Design) -> None:
         """A row that was cut off is dropped, and so is a failure that will be tried again."""
         self.path = folder / "runs.csv"
@@ -51,10 +54,11 @@ class Ledger:
         self._require_alike(stored, design)
         wanted = {trial.key for trial in design.trials()}
         self.records = {r.key: r for r in stored if r.status != "failed" or r.key not in wanted}
-        rows: list[Any] = [list(Record._fields), *map(list, self.records.values())]
+        rows: Rows = [list(Record._fields), *map(list, self.records.values())]
         write_text(self.path, csv_layout.lines(rows))
 
     def add(self, record: Record) -> None:
+        """It is on the disk when this returns."""
         self.records[record.key] = record
         try:
             with self.path.open("a", encoding="utf-8", newline="") as file:
@@ -128,7 +132,7 @@ def _columns(grid: Grid) -> dict[str, int]:
 def _record(
     grid: Grid, row: int, columns: dict[str, int], numbers: dict[tuple[int, int], float]
 ) -> Record:
-    cells: dict[str, Any] = {}
+    cells: Cells = {}
     for name, column in columns.items():
         text, number, kinds = grid.rows[row][column], numbers.get((row, column)), _KINDS[name]
         if text == "" if number is None else math.isnan(number):

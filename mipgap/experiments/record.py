@@ -14,11 +14,17 @@ from mipgap.search.run import OnProgress
 from mipgap.search.settings import Settings
 
 PACKAGES = ("mipgap", "numba", "numpy", "pyomo", "highspy", "pyscipopt")
-REHEARSAL = 0.1  # seconds; a method's first run in a process is slowed by imports and cold caches
-_rehearsed: set[tuple[str, type]] = set()
+ERROR_LENGTH = 300  # characters; enough for the cause, and short enough for a cell
+TIME_PLACES = 6  # decimals of a second; the rest is noise
+WARM_UP = 0.1  # seconds; a method's first run in a process is slowed by imports and cold caches
+_warmed_up: set[tuple[str, type]] = set()
+
+Cells = dict[str, Any]  # some of a record's fields, by name
 
 
 class Record(NamedTuple):
+    """The fields are the table's columns, in their order."""
+
     instance: str
     method: str
     seed: int
@@ -45,7 +51,7 @@ class Record(NamedTuple):
         return self.instance, self.method, self.seed
 
 
-def limits_of(settings: Settings) -> dict[str, Any]:
+def limits_of(settings: Settings) -> Cells:
     """The columns that all the rows of a table must share."""
     limits = {
         "solver": settings.solver,
@@ -61,23 +67,26 @@ def limits_of(settings: Settings) -> dict[str, Any]:
 
 @cache
 def versions() -> str:
+    """Of the packages that can sway a result or a time."""
     found = (f"{name}={version(name)}" for name in PACKAGES)
     return " ".join([*found, f"python={platform.python_version()}"])
 
 
-def failure(error: BaseException) -> dict[str, Any]:
-    return {"status": "failed", "error": " ".join(f"{type(error).__name__}: {error}".split())[:300]}
+def failure(error: BaseException) -> Cells:
+    """The outcome of a run that raised this."""
+    one_line = " ".join(f"{type(error).__name__}: {error}".split())
+    return {"status": "failed", "error": one_line[:ERROR_LENGTH]}
 
 
 def measure(
     problem: Problem, variant: Variant, settings: Settings, on_progress: OnProgress | None = None
-) -> dict[str, Any]:
+) -> Cells:
     """The outcome's columns. This is what runs on a worker."""
     try:
         solve = partial(api.solve, problem, **vars(settings), set=variant.options)
-        if (kind := (variant.label, type(problem))) not in _rehearsed:
-            _rehearsed.add(kind)
-            if solve(time_limit=REHEARSAL).stop == "interrupted":
+        if (kind := (variant.label, type(problem))) not in _warmed_up:
+            _warmed_up.add(kind)
+            if solve(time_limit=WARM_UP).stop == "interrupted":
                 return {"stop": "interrupted"}
         result = solve(on_progress=on_progress)
         if result.stop == "out_of_memory":
@@ -94,7 +103,7 @@ def measure(
     }
     return outcome | {
         "iterations": result.stats["iterations"],
-        "seconds": round(result.seconds, 6),
-        "seconds_to_best": next((round(t or 0, 6) for t in found), None),
+        "seconds": round(result.seconds, TIME_PLACES),
+        "seconds_to_best": next((round(t or 0, TIME_PLACES) for t in found), None),
         "versions": versions(),
     }

@@ -5,13 +5,16 @@ from collections import defaultdict
 from statistics import fmean
 from typing import NamedTuple
 
+from mipgap.common.text import PERCENT
 from mipgap.experiments.design import Design
-from mipgap.experiments.record import Record
+from mipgap.experiments.record import TIME_PLACES, Record
 
 SHORTEST = 1e-3  # seconds; the clock's noise would make wild ratios of less
+SAME_VALUE = 1e-11  # relative; a reference may have lost its last digits in a spreadsheet
+GAP_PLACES = 10  # decimals; the rest is rounding noise
 
 
-class Line(NamedTuple):
+class SummaryRow(NamedTuple):
     """One instance and method. The values are over the runs that found a solution."""
 
     instance: str
@@ -43,7 +46,8 @@ class Summary:
                 self.best[run.instance] = self._ranked(run.instance, known, run.objective)[0]
         self.references = self.best | references
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[SummaryRow]:
+        """One for each instance and method."""
         groups = defaultdict(list)
         for record in self.records:
             groups[record.instance, record.method].append(record)
@@ -59,7 +63,7 @@ class Summary:
             run.key: max(run.seconds_to_best or 0, SHORTEST)
             for run in runs
             if run.objective is not None
-            and math.isclose(run.objective, self.best[run.instance], rel_tol=1e-11)
+            and math.isclose(run.objective, self.best[run.instance], rel_tol=SAME_VALUE)
         }
         fastest: dict[tuple[str, int], float] = {}
         for (instance, _, seed), seconds in times.items():
@@ -74,7 +78,7 @@ class Summary:
             ratios[run.method].append(times.get(run.key, math.inf) / quickest)
         return ratios, gaps
 
-    def _line(self, instance: str, method: str, runs: list[Record]) -> Line:
+    def _line(self, instance: str, method: str, runs: list[Record]) -> SummaryRow:
         values = self._ranked(instance, *(r.objective for r in runs if r.objective is not None))
         best, mean, worst = (values[0], fmean(values), values[-1]) if values else (None,) * 3
         times = [run.seconds for run in runs if run.seconds is not None]
@@ -82,9 +86,9 @@ class Summary:
         gaps = self._gap(instance, best), self._gap(instance, mean)
         reference, seconds = (
             self.references.get(instance),
-            round(fmean(times), 6) if times else None,
+            round(fmean(times), TIME_PLACES) if times else None,
         )
-        return Line(instance, method, *counts, best, mean, worst, reference, *gaps, seconds)
+        return SummaryRow(instance, method, *counts, best, mean, worst, reference, *gaps, seconds)
 
     def _ranked(self, instance: str, *values: float) -> list[float]:
         return sorted(values, reverse=self.sign[instance] < 0)
@@ -94,6 +98,5 @@ class Summary:
         reference = self.references.get(instance)
         if value is None or reference is None or (reference == 0 and value != 0):
             return None
-        return (
-            round(100 * self.sign[instance] * (value - reference) / (abs(reference) or 1), 10) + 0.0
-        )
+        excess = PERCENT * self.sign[instance] * (value - reference)
+        return round(excess / (abs(reference) or 1), GAP_PLACES) + 0.0

@@ -1,25 +1,32 @@
 """Times to a target, and their shifted exponential (Aiex, Resende and Ribeiro, 2002)."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mipgap.common.arrays import Floats
 from mipgap.experiments.record import Record
 
+LEAST_SHIFT = 1e-12  # seconds; keeps a fit of all zeros from dividing by 0
+QUARTERS = 4  # the fit goes through the quartiles, so it needs as many runs
+
 
 class Fit(NamedTuple):
+    """A shifted exponential distribution."""
+
     shift: float  # the paper's μ
     scale: float  # its λ
 
-    def speed_up(self, workers: Any) -> Any:
+    def speed_up(self, workers: int) -> float:
         """Of independent runs. A fitted shift below 0 is noise, and counts as 0."""
-        shift = max(self.shift, 1e-12)
+        shift = max(self.shift, LEAST_SHIFT)
         return (shift + self.scale) / (shift + self.scale / workers)
 
 
 class Sample(NamedTuple):
+    """The seconds of one method's runs."""
+
     times: Floats  # of the runs that reached the target, sorted
     censored: Floats  # when the others stopped
 
@@ -32,8 +39,8 @@ class Sample(NamedTuple):
     def fit(self) -> Fit | None:
         """The line through the quartiles, unless the upper one is censored."""
         runs = len(self.times) + len(self.censored)
-        lower, upper = math.ceil(runs / 4) - 1, math.ceil(3 * runs / 4) - 1
-        if runs < 4 or upper >= len(self.times):
+        lower, upper = math.ceil(runs / QUARTERS) - 1, math.ceil(3 * runs / QUARTERS) - 1
+        if runs < QUARTERS or upper >= len(self.times):
             return None
         quantile = -np.log1p(-self.probabilities)
         scale = (self.times[upper] - self.times[lower]) / (quantile[upper] - quantile[lower])

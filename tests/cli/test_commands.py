@@ -96,3 +96,9 @@ def test_an_ap3_from_generate_to_check(cli):
     assert "optimal" in cli("solve p.json --output r.csv").out
     assert cli("check p.aap r.csv").status == cli("bound p.aap").status == 0
     assert "no method" in cli("solve p.aap --method tabu").err
+
+
+def test_the_summary_of_many_agents_is_cut_short(cli):
+    cli("generate a 130 20 --output p.txt")
+    lines = cli("solve p.txt --method greedy --quiet").out.splitlines()
+    assert (lines[-2].split()[0], lines[-1].split(";")[0]) == ("99", "... and 30 more")

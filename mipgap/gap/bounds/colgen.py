@@ -3,8 +3,10 @@
 The paper's π are the master's `prices`, its μ the `agent_prices`, and its t the `factors`.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,58 +14,78 @@ from mipgap.common.arrays import Floats
 from mipgap.common.options import option
 from mipgap.gap.bounds.lagrangean import Knapsacks
 from mipgap.gap.bounds.lp import capacity_duals
-from mipgap.gap.bounds.master import Master, as_columns
-from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
+from mipgap.gap.bounds.master import ColumnCosts, Master, as_columns
+from mipgap.gap.relaxation.rates import capacity_rates
 from mipgap.problems.gap_form import GapForm
-from mipgap.result import Column
 from mipgap.search.bound_run import BoundRun
 
-SURROGATE_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 1.0)
+MAX_COLUMNS = 5000  # past this, the master's solves slow down by more than old columns save
+SURROGATE_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 1.0)  # the paper's
+
+# The master's value has met the bound when they differ by no more than the solver's noise.
+ABSOLUTE_GAP, RELATIVE_GAP = 1e-7, 1e-11  # of the cost scale, and of the value
+LARGEST_GAP_SCALE = 100  # so that the gap stays far below a whole unit of cost
+FINAL_GAP_FACTOR = 1e3  # once no column is left to add, the noise of all the rows may add up
+
+BOX_GROWTH = 4  # when only the box holds the master back; steep, as each growth costs a solve
+WIDEST_BOX = 1e13  # times the usual price; in a wider one, the costs are lost to rounding
+BIG_M = 10  # times the dearest pair: a box that prices seldom reach
+PENALTY_COST = 1e4  # cost scales; a dearer pair is a penalty, and must not set the big M
+
+# The stabilised scheme. Its box is small, so its first centre must be close to the best prices.
+ROUNDS, FINEST_AIM = 300, 0.001  # of the volume algorithm
+FIRST_WIDTH = 0.0025  # cost scales; about how far those prices still have to move
+SAMPLES = 20  # of prices in the box, whose knapsacks fill the first master
+SMOOTHING = (0.1, 0.3, 0.6, 1.0)  # shares of the way from the centre; the last proves the end
 
 
 @dataclass(frozen=True)
 class Options:
+    """See docs/bounds.md."""
+
     early_stop: bool = option(False)
-    max_columns: int = option(5000, 1)
+    max_columns: int = option(MAX_COLUMNS, 1)
 
 
 def classic(form: GapForm, run: BoundRun, options: Options) -> None:
-    _generate(form, run, options, lambda knapsacks, rate: _Paper(knapsacks, (1.0,)))
+    """Price at the master's duals."""
+    _generate(form, run, options, partial(_Unstabilised, factors=(1.0,)))
 
 
 def surrogate(form: GapForm, run: BoundRun, options: Options) -> None:
-    _generate(form, run, options, lambda knapsacks, rate: _Paper(knapsacks, SURROGATE_FACTORS))
+    """Price at several multiples of the master's duals."""
+    _generate(form, run, options, partial(_Unstabilised, factors=SURROGATE_FACTORS))
 
 
 def stabilised(form: GapForm, run: BoundRun, options: Options) -> None:
+    """The boxstep method with smoothed duals, from the volume algorithm's prices."""
     _generate(form, run, options, _Stabilised)
 
 
-class _Scheme:
+class _Scheme(ABC):
     """Where to price, and how far from a centre the master's prices may go."""
 
     centre: Floats
     width: float
-    first: list[Column]
+    first: ColumnCosts
 
-    def __init__(self, knapsacks: Knapsacks) -> None:
-        self.knapsacks, self.form = knapsacks, knapsacks.form
-
-    def price(self, master: Master) -> list[Column]:
-        raise NotImplementedError
+    @abstractmethod
+    def price(self, master: Master) -> ColumnCosts:
+        """New columns with a negative reduced cost. There are none only if none exists."""
 
 
 def _generate(
-    form: GapForm, run: BoundRun, options: Options, make: Callable[[Knapsacks, Floats], _Scheme]
+    form: GapForm, run: BoundRun, options: Options, new_scheme: Callable[[Knapsacks], _Scheme]
 ) -> None:
     run.stats.update(columns_kept=0, columns_removed=0, master_value=None)
-    rate: Floats | None = capacity_rates(form, run)
     if form.problem.n_resources > 1:
         rate = capacity_duals(form, form.weight.astype(float), form.capacity.astype(float), run)
-        run.stats["iterations"] = 0
+        run.iterations = 0
+    else:
+        rate = capacity_rates(form, run)
     if rate is None:
         return
-    scheme = make(Knapsacks(form, run, rate), rate)
+    scheme = new_scheme(Knapsacks(form, run, rate))
     if run.should_stop():
         return
     master = Master(form, run, scheme.first, float(np.abs(scheme.centre).max()))
@@ -72,21 +94,14 @@ def _generate(
         if not master.solve():
             break
         columns = scheme.price(master)
-        gap = master.value - run.bound
         if master.is_real:
-            close = 1e-7 * min(form.cost_scale, 100) + 1e-11 * abs(master.value)
-            if gap <= (close if columns else 1e3 * close):
-                run.converged()
-            early = options.early_stop and form.scale.whole
-            if early and form.scale.round_up(run.bound) >= master.value - close:
-                run.stop_early()
+            _end_if_close(master, options, is_final=not columns)
             if not columns:
                 break
         elif not columns:
-            scheme.width *= 4
-        if run.should_stop() or scheme.width > 1e13 * (
-            form.cost_scale + np.abs(scheme.centre).max()
-        ):
+            scheme.width *= BOX_GROWTH
+        usual_price = form.cost_scale + np.abs(scheme.centre).max()
+        if run.should_stop() or scheme.width > WIDEST_BOX * usual_price:
             break
         if len(master.columns) > options.max_columns and len(master.reduced_costs):
             master.remove(master.reduced_costs > master.reduced_costs.mean())
@@ -95,48 +110,56 @@ def _generate(
     run.stats["columns_kept"] = len(run.columns)
 
 
-class _Paper(_Scheme):
-    """No stabilisation: the box is wide enough to act only as a big M."""
+def _end_if_close(master: Master, options: Options, *, is_final: bool) -> None:
+    """End the run if its bound has met the master's value, or will do so once rounded up."""
+    form, run = master.form, master.run
+    noise = ABSOLUTE_GAP * min(form.cost_scale, LARGEST_GAP_SCALE)
+    noise += RELATIVE_GAP * abs(master.value)
+    if master.value - run.bound <= (FINAL_GAP_FACTOR * noise if is_final else noise):
+        run.converged()
+    may_round = options.early_stop and form.scale.whole
+    if may_round and form.scale.round_up(run.bound) >= master.value - noise:
+        run.stop_early()
+
+
+class _Unstabilised(_Scheme):
+    """The paper's schemes. The box is wide enough to act only as a big M."""
 
     def __init__(self, knapsacks: Knapsacks, factors: Sequence[float]) -> None:
-        super().__init__(knapsacks)
-        form, self.factors = self.form, factors
-        self.centre = np.zeros(form.cost.shape[1])
-        dearest = form.cost.max(where=form.usable, initial=0)
-        self.width = 10 * max(form.cost_scale, min(float(dearest), 1e4 * form.cost_scale))
-        self.first = []
-        # The form's costs are shifted, but t scales the prices of the problem as it was given.
-        self.shift = form.price_shift
+        self.knapsacks, self.factors, form = knapsacks, factors, knapsacks.form
+        dearest = min(float(form.cost.max()), PENALTY_COST * form.cost_scale)
+        self.centre, self.width = np.zeros(form.n_tasks), BIG_M * max(form.cost_scale, dearest)
+        self.first = {}
 
-    def price(self, master: Master) -> list[Column]:
-        points = (t * (master.prices + self.shift) - self.shift for t in self.factors)
-        return [c for point in points for c in master.new_columns(*self.knapsacks.solve(point)[1:])]
+    def price(self, master: Master) -> ColumnCosts:
+        # The form's costs are shifted, but t scales the prices of the problem as it was given.
+        shift, columns = master.form.price_shift, ColumnCosts()
+        for factor in self.factors:
+            _, taken = self.knapsacks.solve(factor * (master.prices + shift) - shift)
+            columns |= master.new_columns(taken)
+        return columns
 
 
 class _Stabilised(_Scheme):
     """A small box around the best prices so far, and pricing along the way to the master's."""
 
-    def __init__(self, knapsacks: Knapsacks, rate: Floats) -> None:
-        super().__init__(knapsacks)
-        form, random = self.form, np.random.default_rng(0)
-        guess = priced_costs(form, rate).min(axis=0)
-        self.centre = knapsacks.ascend(guess, 300, form.cost_scale / 1000)
-        self.best = knapsacks.solve(self.centre)[0]
-        self.width = form.cost_scale / 400
-        self.first = []
-        everyone = np.ones(form.problem.n_agents, bool)
-        for _ in range(20):
+    def __init__(self, knapsacks: Knapsacks) -> None:
+        self.knapsacks, form, random = knapsacks, knapsacks.form, np.random.default_rng(0)
+        self.centre = knapsacks.ascend(ROUNDS, FINEST_AIM)
+        self.best_bound, _ = knapsacks.solve(self.centre)
+        self.width, self.first = FIRST_WIDTH * form.cost_scale, {}
+        for _ in range(SAMPLES):
             if knapsacks.run.should_stop():
                 break
-            nearby = self.centre + random.normal(0, self.width, len(guess))
-            self.first += as_columns(*knapsacks.solve(nearby)[1:], everyone)
+            _, taken = knapsacks.solve(self.centre + random.normal(0, self.width, form.n_tasks))
+            self.first |= as_columns(form, taken, np.arange(form.problem.n_agents))
 
-    def price(self, master: Master) -> list[Column]:
-        anchor, columns = self.centre, []
-        for share in (0.1, 0.3, 0.6, 1.0):
+    def price(self, master: Master) -> ColumnCosts:
+        anchor, columns = self.centre, ColumnCosts()
+        for share in SMOOTHING:
             point = anchor + share * (master.prices - anchor)
-            bound, agent, task = self.knapsacks.solve(point)
-            columns += master.new_columns(agent, task)
-            if bound > self.best:
-                self.best, self.centre = bound, point
+            bound, taken = self.knapsacks.solve(point)
+            columns |= master.new_columns(taken)
+            if bound > self.best_bound:
+                self.best_bound, self.centre = bound, point
         return columns

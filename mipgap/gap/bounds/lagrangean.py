@@ -7,19 +7,24 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.relaxation.ascent import ascend
 from mipgap.gap.relaxation.knapsack import new_knapsack
-from mipgap.gap.relaxation.pairs import masked_pairs
+from mipgap.gap.relaxation.pairs import new_pairs
 from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
-from mipgap.gap.relaxation.volume import climb, new_dual
+from mipgap.gap.relaxation.volume import new_dual, solve_knapsacks
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.weights import whole_resource
 from mipgap.search.bound_run import BoundRun
 
+ROUNDS = 120  # of a stage; enough to end within about 0.01 % of the Dantzig-Wolfe bound
+FINEST_AIM = 0.01  # of the cost scale; a stage that aims for less is not worth its time
+KNAPSACK_TOLERANCE = 1e-5  # of the cost scale; lets the steps use the faster, coarse table
+CAPACITY_MARGIN = 1e-12  # on a merged capacity of about 1, so that rounding cuts off no exact fit
+
 
 def lagrangean(form: GapForm, run: BoundRun) -> None:
-    rate = capacity_rates(form, run)
-    knapsacks = Knapsacks(form, run, rate)
-    knapsacks.ascend(priced_costs(form, rate).min(axis=0), 120, form.cost_scale / 100)
-    run.count("iterations", knapsacks.stages)
+    """The volume algorithm on the task prices, from those that rough capacity prices suggest."""
+    knapsacks = Knapsacks(form, run, capacity_rates(form, run))
+    knapsacks.ascend(ROUNDS, FINEST_AIM)
+    run.iterations += knapsacks.stages
     if not run.should_stop():
         run.converged("finished")
 
@@ -28,8 +33,7 @@ class Knapsacks:
     """One knapsack per agent. Several resources are merged into one, weighted by `rate`."""
 
     def __init__(self, form: GapForm, run: BoundRun, rate: Floats) -> None:
-        self.form, self.run = form, run
-        m, n = form.cost.shape
+        self.form, self.run, self._rate = form, run, rate
         weight, capacity = form.weight[0], form.capacity[0]
         if len(rate) > 1:
             weight, capacity = _surrogate(form, rate)
@@ -39,34 +43,37 @@ class Knapsacks:
                 "but may be weaker than the Dantzig-Wolfe bound."
             )
         self.stages = 0
-        self.pairs = masked_pairs(form.cost, weight, capacity, form.usable)
-        self.dual = new_dual(m, np.zeros(n), new_knapsack(n, 0.0))
+        self._pairs = new_pairs(form.agent, form.task, form.cost, weight, capacity, form.n_tasks)
+        exact = new_knapsack(form.most_pairs, tolerance=0.0)
+        self._dual = new_dual(form.n_agents, np.zeros(form.n_tasks), exact)
 
-    def ascend(self, prices: Floats, rounds: int, finest: float) -> Floats:
-        """Run the volume algorithm from these prices. Returns the best ones."""
-        form, run, n = self.form, self.run, len(prices)
-        dual = new_dual(len(form.cost), prices, new_knapsack(n, 1e-5 * form.cost_scale))
-        for bound, _ in ascend(self.pairs, dual, 2 * form.cost_scale, finest, rounds, form.ceiling):
+    def ascend(self, rounds: int, finest_aim: float) -> Floats:
+        """Run the volume algorithm, and return its best prices. The aim is in cost scales."""
+        form, scale = self.form, self.form.cost_scale
+        guess = form.items.least(priced_costs(form, self._rate))
+        coarse = new_knapsack(form.most_pairs, KNAPSACK_TOLERANCE * scale)
+        dual, finest = new_dual(form.n_agents, guess, coarse), finest_aim * scale
+        for bound, _ in ascend(self._pairs, dual, 2 * scale, finest, rounds, form.ceiling):
             self.stages += 1
-            run.raise_bound(bound, dual.price)
-            if run.should_stop():
+            self.run.raise_bound(bound, dual.price)
+            if self.run.should_stop():
                 break
         self.solve(dual.price)
         return dual.price
 
-    def solve(self, prices: Floats) -> tuple[float, Ints, Ints]:
-        """The bound at these prices, which the run hears of, and the pairs taken: agent, task."""
-        self.dual.price[:] = prices
-        bound = climb(self.pairs, self.dual, np.inf, 0.0, 0.0, 0)[0]
+    def solve(self, prices: Floats) -> tuple[float, Ints]:
+        """The bound at these prices, which the run hears of, and the form's pairs that it takes."""
+        self._dual.price[:] = prices
+        bound = solve_knapsacks(self._pairs, self._dual)
         self.run.raise_bound(bound, prices)
-        slots = np.flatnonzero(self.pairs.taken)
-        return bound, np.searchsorted(self.pairs.end, slots, side="right"), self.pairs.task[slots]
+        return bound, np.flatnonzero(self._pairs.taken)
 
 
 def _surrogate(form: GapForm, rate: Floats) -> tuple[Ints, Ints]:
-    """With the LP's duals as `rate`, the bound is still at least the LP's."""
+    """Merged weights and capacities. With the LP's duals as `rate`, the bound is at least its."""
     share = rate * form.capacity
     share = np.where(share.sum(axis=0) > 0, share, 1.0)
     factor = share / share.sum(axis=0) / np.maximum(form.capacity, 1)
-    weight = (form.weight * factor[:, :, None]).sum(axis=0)
-    return whole_resource(weight, (form.capacity * factor).sum(axis=0) + 1e-12)
+    weight = (form.weight * factor.take(form.agent, axis=1)).sum(axis=0)
+    capacity = (form.capacity * factor).sum(axis=0) + CAPACITY_MARGIN
+    return whole_resource(weight, form.agent, capacity)

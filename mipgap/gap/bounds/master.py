@@ -1,15 +1,21 @@
-"""The restricted master: stated once in Pyomo, then changed in place on the solver."""
+"""The restricted master, changed in place on the solver. Its rows: the tasks, then the agents."""
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.gap.bounds.lp import LARGEST_PRICE, SOLVER_TOLERANCE
 from mipgap.mip.solvers import load_lp
-from mipgap.mip.solvers.protocol import Columns, solve_lp
-from mipgap.models.compiled import compile_model
-from mipgap.models.partitioning import master
+from mipgap.mip.solvers.protocol import Columns, empty_matrix, solve_lp
 from mipgap.problems.gap_form import GapForm
+from mipgap.problems.pairs import starts
 from mipgap.result import Column
 from mipgap.search.bound_run import BoundRun
+
+PIVOTS = 500  # between looks at the clock
+UNUSED = 1e-8  # a total share of the artificial columns that is only the solver's noise
+NON_BASIC = 1e-7  # a reduced cost, in the solver's unit, that no basic column can show
+
+ColumnCosts = dict[Column, float]
 
 
 class Master:
@@ -18,97 +24,97 @@ class Master:
     While one of them is in use, the master's value is not that of any mix of real columns.
     """
 
-    def __init__(self, form: GapForm, run: BoundRun, first: list[Column], size: float) -> None:
-        """`size` is that of the largest price to expect."""
+    def __init__(self, form: GapForm, run: BoundRun, first: ColumnCosts, top_price: float) -> None:
+        """The `first` columns are never removed. `top_price` is the largest size to expect."""
         self.form, self.run = form, run
-        problem, n = form.problem, form.problem.n_tasks
-        self._unit = max(form.cost_scale, size / 1e5)
-        # Each agent's empty column keeps its row in the model. Cheap single tasks do so for tasks.
-        cheapest = form.cost.argmin(axis=0).tolist()
-        first = [*first, *((i, ()) for i in range(problem.n_agents))]
-        first += [(i, (j,)) for j, i in enumerate(cheapest) if i < problem.n_agents]
-        self._first = list(dict.fromkeys(first))
-        model = master(problem, self._first)
-        compiled = compile_model(model)
-        costs = [form.cost[i, list(tasks)].sum() for i, tasks in self._first]
-        matrix = compiled.matrix
-        matrix.cost[compiled.columns(model.y.values())] = costs
-        matrix.cost[compiled.columns(model.unassigned.values())] = form.cost[
-            -1, [*model.unassigned]
-        ]
-        matrix.cost /= self._unit
-        self._solver = load_lp(run.solver, matrix)
-        self._artificial = np.arange(2 * n) + len(matrix.cost)
-        rows, signs = np.tile(np.arange(n), 2), np.repeat([1.0, -1.0], n)
-        self._solver.add_columns(Columns(np.zeros(2 * n), np.arange(2 * n + 1), rows, signs))
-        self._fixed = len(matrix.cost) + 2 * n
+        m, n = form.problem.n_agents, form.n_tasks
+        self._unit = max(form.cost_scale, top_price / LARGEST_PRICE)
+        lower = np.r_[np.ones(n), np.full(m, -np.inf)]
+        self._solver = load_lp(run.settings.solver, empty_matrix(lower, np.ones(n + m)))
+        # With these, `models.master` has a row for each agent and task, whatever else is removed.
+        cheapest = form.agent[form.items.cheapest(form.cost)].tolist()
+        self._first = first | {(i, ()): 0.0 for i in range(m)}
+        self._first |= {(i, (j,)): 0.0 for j, i in enumerate(cheapest) if i < m}
+        self._load(self._first)
+
+        optional = form.task[form.origin < 0]
+        self._leaving_cost = np.full(n, np.inf)
+        self._leaving_cost[optional] = form.cost[form.origin < 0]
+        rows = np.r_[optional, np.arange(n), np.arange(n)]
+        cost = np.r_[self._leaving_cost[optional] / self._unit, np.zeros(2 * n)]
+        signs = np.repeat([1.0, -1.0], [len(optional) + n, n])
+        self._solver.add_columns(Columns(cost, np.arange(len(rows) + 1), rows, signs))
+        self._fixed = len(self._first) + len(rows)
+        self._artificial = np.arange(self._fixed - 2 * n, self._fixed)
         self._added: list[Column] = []
         self._known = set(self._first)
-        self.value, self.outside = np.inf, np.inf
-        self.prices, self.agent_prices = np.zeros(n), np.zeros(len(form.cost))
+        self.value, self._artificial_share = np.inf, np.inf
+        self.prices, self.agent_prices = np.zeros(n), np.zeros(m)
         self.reduced_costs = np.zeros(0)  # of the added columns, at the last solve
 
     @property
     def columns(self) -> list[Column]:
-        return self._first + self._added
+        return [*self._first, *self._added]
+
+    @property
+    def is_real(self) -> bool:
+        """Whether the last solution does without the artificial columns."""
+        return self._artificial_share < UNUSED
 
     def confine(self, floor: Floats, ceiling: Floats) -> None:
-        if self.form.problem.unassigned_cost is not None:
-            floor = np.minimum(floor, self.form.cost[-1])  # no price can pass that of leaving out
+        """Hold the task prices in this box."""
+        floor = np.minimum(floor, self._leaving_cost)  # no price can pass that of leaving out
         self._solver.set_costs(self._artificial, np.r_[ceiling, -floor] / self._unit)
 
     def solve(self) -> bool:
         """Returns false if the run or the solver stopped first."""
-        solution = solve_lp(self._solver, self.run.should_stop, pivots=500, primal=True)
+        solution = solve_lp(self._solver, self.run.should_stop, pivots=PIVOTS, primal=True)
         if solution is None:
             return False
-        problem, duals = self.form.problem, solution.duals * self._unit
         self.value = solution.value * self._unit
-        self.prices = duals[: problem.n_tasks]
-        self.agent_prices[: problem.n_agents] = duals[problem.n_tasks :]
+        self.prices, self.agent_prices = np.split(solution.duals * self._unit, [self.form.n_tasks])
         self.reduced_costs = solution.reduced_costs[self._fixed :] * self._unit
-        self.outside = float(solution.values[self._artificial].sum())
-        self.run.count("iterations")
+        self._artificial_share = float(solution.values[self._artificial].sum())
+        self.run.iterations += 1
         if self.is_real:
             self.run.show_master(self.value)
         return True
 
-    @property
-    def is_real(self) -> bool:
-        return self.outside < 1e-8
-
-    def new_columns(self, agent: Ints, task: Ints, *, attractive: bool = True) -> list[Column]:
-        """Of these knapsack solutions, the new ones; if `attractive`, only those that price out."""
-        m = self.form.problem.n_agents
-        reduced = np.bincount(agent, self.form.cost[agent, task] - self.prices[task], m)[:m]
-        wanted = (reduced - self.agent_prices[:m] < -1e-9 * self._unit) | (not attractive)
-        columns = [c for c in as_columns(agent, task, wanted) if c not in self._known]
+    def new_columns(self, taken: Ints) -> ColumnCosts:
+        """Of the knapsack solutions in these pairs, the new ones with a negative reduced cost."""
+        form, m = self.form, len(self.agent_prices)
+        net = np.bincount(form.agent[taken], form.cost[taken] - self.prices[form.task[taken]], m)
+        attractive = net[:m] - self.agent_prices < -SOLVER_TOLERANCE * self._unit
+        found = as_columns(form, taken, np.flatnonzero(attractive))
+        columns = {column: cost for column, cost in found.items() if column not in self._known}
         self._known.update(columns)
         return columns
 
-    def add(self, columns: list[Column]) -> None:
-        if not columns:
-            return
-        n, sizes = self.form.problem.n_tasks, [len(tasks) + 1 for _, tasks in columns]
-        rows = np.array([row for i, tasks in columns for row in (*tasks, n + i)])
-        start = np.r_[0, np.cumsum(sizes)]
-        agent = np.repeat(rows[start[1:] - 1] - n, sizes)
-        entries = np.where(rows < n, self.form.cost[agent, rows % n], 0)
-        cost = np.add.reduceat(entries, start[:-1]) / self._unit
-        self._solver.add_columns(Columns(cost, start, rows, np.ones(len(rows))))
-        self._added += columns
+    def add(self, columns: ColumnCosts) -> None:
+        if columns:
+            self._load(columns)
+            self._added += columns
 
     def remove(self, unwanted: Mask) -> None:
         """Drop some of the added columns. Only non-basic ones go, so the basis stays."""
-        positions = np.flatnonzero(unwanted & (self.reduced_costs > 1e-7 * self._unit))
+        positions = np.flatnonzero(unwanted & (self.reduced_costs > NON_BASIC * self._unit))
         self._solver.remove_columns(positions + self._fixed)
         gone = {self._added[k] for k in positions.tolist()}
         self._known -= gone
         self._added = [column for column in self._added if column not in gone]
         self.run.count("columns_removed", len(gone))
 
+    def _load(self, columns: ColumnCosts) -> None:
+        n = self.form.n_tasks
+        rows = np.array([row for i, tasks in columns for row in (*tasks, n + i)])
+        start = np.cumsum([0, *(len(tasks) + 1 for _, tasks in columns)])
+        cost = np.array(list(columns.values())) / self._unit
+        self._solver.add_columns(Columns(cost, start, rows, np.ones(len(rows))))
 
-def as_columns(agent: Ints, task: Ints, wanted: Mask) -> list[Column]:
-    """The wanted agents' tasks, from pairs that are sorted by agent."""
-    edges, tasks = np.searchsorted(agent, np.arange(len(wanted) + 1)).tolist(), task.tolist()
-    return [(i, tuple(tasks[edges[i] : edges[i + 1]])) for i in np.flatnonzero(wanted).tolist()]
+
+def as_columns(form: GapForm, taken: Ints, agents: Ints) -> ColumnCosts:
+    """What each of these agents has among the `taken` pairs, which are sorted."""
+    agent, tasks = form.agent[taken], form.task[taken].tolist()
+    start = starts(agent, form.n_agents).tolist()
+    cost = np.bincount(agent, form.cost[taken], form.n_agents).tolist()
+    return {(i, tuple(tasks[start[i] : start[i + 1]])): cost[i] for i in agents.tolist()}

@@ -135,6 +135,12 @@ def test_colgen_converges_when_prices_press_against_the_unassigned_cost(solver):
     assert_equals(mipgap.bound(problem, solver=solver), full_master(problem))
 
 
+def test_the_lp_uses_the_fraction_of_a_capacity_that_no_whole_task_can(solver):
+    cost, weight = [[0, 2, 1], [2, 0, 0]], [[1, 1, 1], [1, 1, 1]]
+    problem = GAP(cost, weight, [2.5, 0.75])
+    assert_equals(mipgap.bound(problem, "lp", solver=solver), compact_lp(problem))
+
+
 def test_a_stopped_run_has_a_valid_bound():
     problem, pressed = generate("c", (5, 200), 1), []
 
@@ -165,3 +171,13 @@ def test_the_reference_bounds(data, solver):
                 found = mipgap.bound(problem, method, solver=solver).bound
                 assert found == pytest.approx(expected, abs=1e-3)
             assert dw * (1 - 1e-4) <= mipgap.bound(problem, "lagrangean").bound <= dw + 1e-3
+
+
+@pytest.mark.parametrize("method", ["lp", "lagrangean", "colgen"])
+def test_a_problem_too_large_for_a_matrix(method):
+    """Each task has two agents of its own, and the cheaper one lacks the room for odd tasks."""
+    n = 3500
+    task, cost = np.repeat(np.arange(n), 2), np.tile([1, 3], n)
+    weight = np.tile([1, 1, 2, 1], n // 2)
+    problem = GAP.from_pairs(np.arange(2 * n), task, cost, weight, capacity=1)
+    assert_equals(mipgap.bound(problem, method), (1.5 if method == "lp" else 2) * n)
