@@ -8,8 +8,8 @@ from statistics import geometric_mean, mean
 import mipgap
 from benchmarks.common import data, header, ours, plain, row
 from mipgap.ap3.grasp import SEARCHES, VARIANTS
-from mipgap.mip.program import triple_matrix
 from mipgap.problems.generate import generate
+from mipgap.problems.textbook import textbook
 
 FAMILIES = (("uniform", 20), ("uniform", 26), ("triangle", 33), ("triangle", 66), ("product", 16))
 
@@ -25,8 +25,7 @@ def speed():
         times = []
         for problem in five(family, n):
             seconds, result = ours(problem)
-            cost = problem.cost.reshape(n, -1).T
-            peer, value, proven = plain("highs", triple_matrix(cost, cost >= 0))
+            peer, value, proven = plain("highs", textbook(problem).matrix())
             assert result.status == "optimal"
             assert not proven or round(value) == result.objective
             times.append((seconds, peer, peer / seconds))

@@ -42,10 +42,12 @@ def feasible_solutions(problem):
 
 
 def _feasible_triples(problem):
-    orders = list(itertools.permutations(range(problem.n)))
+    first, second, third = map(range, problem.cost.shape)
+    n = min(problem.cost.shape)
+    orders = itertools.permutations(second, n), itertools.permutations(third, n)
     cost = {at: decimal(c) for at, c in np.ndenumerate(problem.cost) if problem.allowed[at]}
-    for js, ks in itertools.product(orders, orders):
-        triples = list(zip(range(problem.n), js, ks, strict=True))
+    for indices in itertools.product(itertools.combinations(first, n), *orders):
+        triples = list(zip(*indices, strict=True))
         if all(triple in cost for triple in triples):
             yield triples, float(sum(cost[triple] for triple in triples))
 
@@ -149,8 +151,16 @@ def small_gaps(costs=tuple(COSTS), weights=tuple(WEIGHTS), resources=(1, 1, 1, 2
 
 def random_ap3(seed, n, costs):
     random = np.random.default_rng(seed)
-    allowed = random.random((n, n, n)) < random.choice([1, 1, 0.6, 0.25])
-    return AP3(COSTS[costs](random, (n, n, n)), maximize=random.random() < 0.5, allowed=allowed)
+    shape = n if isinstance(n, tuple) else (n, n, n)
+    allowed = random.random(shape) < random.choice([1, 1, 0.6, 0.25])
+    return AP3(COSTS[costs](random, shape), maximize=random.random() < 0.5, allowed=allowed)
+
+
+RECTANGLES = tuple(
+    shape
+    for shape in itertools.product((3, 4, 2, 5, 1), repeat=3)
+    if len(set(shape)) > 1 and sum(shape) < 13
+)
 
 
 def small_ap3s(costs=tuple(COSTS), sizes=(4, 3, 4, 4, 4, 3, 5, 2, 1)):

@@ -6,30 +6,31 @@ another triple, which becomes the loose one. Any step may turn out to be a bette
 
 import numpy as np
 
-from mipgap.ap3.search import Ground, cost_of
+from mipgap.ap3.local_search import FIRST, SECOND, THIRD, Workspace, cost_of
 from mipgap.common.arrays import Ints
 from mipgap.kernels.jit import kernel
 from mipgap.kernels.random import below
 from mipgap.search.elite import copy
 
 STEPS = 30  # for each triple
-MOST_EFFORT = 3_000_000
+MOST_EFFORT = 3_000_000  # of one chain, so that a large problem still gets many starts
+STEP_EFFORT = 6  # for each triple that a step looks at
 
 
 @kernel
-def eject(ground: Ground, stream: Ints, solution: Ints) -> None:
+def eject(work: Workspace, stream: Ints, solution: Ints) -> None:
     """Take the cheapest step each time, sparing the triples just made. Keeps the best solution."""
-    cube, here, n = ground.cube, ground.spare, len(ground.cube)
-    paid, frozen = ground.matching.distance, ground.matching.reached_from  # as scratch
+    cube, here, n = work.cube, work.spare, len(work.cube)
+    paid, frozen = work.matching.distance, work.matching.reached_from  # as scratch
     copy(solution, here)
     for i in range(n):
         paid[i], frozen[i] = cube[i, here[i], here[n + i]], 0
     value = best = cost_of(cube, here)
     a = below(stream, n)
-    for step in range(1, min(STEPS * n, MOST_EFFORT // (6 * n))):
+    for step in range(1, min(STEPS * n, MOST_EFFORT // (STEP_EFFORT * n))):
         ja, ka = np.uint64(here[a]), np.uint64(here[n + a])
         frozen[a] = step
-        least, b, index = np.inf, -1, 0
+        least, b, index = np.inf, -1, FIRST
         for other in range(n):
             if frozen[other] < step:
                 j, k = np.uint64(here[other]), np.uint64(here[n + other])
@@ -37,17 +38,18 @@ def eject(ground: Ground, stream: Ints, solution: Ints) -> None:
                 change = min(first, second, third) - paid[other]
                 if change < least:
                     least, b = change, other
-                    index = 0 if first <= min(second, third) else 1 if second <= third else 2
+                    index = SECOND if second <= third else THIRD
+                    index = FIRST if first <= min(second, third) else index
         if b < 0:
             continue
-        if index != 2:
+        if index != THIRD:
             here[a], here[b] = here[b], here[a]
-        if index != 1:
+        if index != SECOND:
             here[n + a], here[n + b] = here[n + b], here[n + a]
         value -= paid[a] + paid[b]
         paid[a], paid[b] = cube[a, here[a], here[n + a]], cube[b, here[b], here[n + b]]
         value += paid[a] + paid[b]
-        made, a = (a, b) if index else (b, a)
+        made, a = (b, a) if index == FIRST else (a, b)
         frozen[made] = step + 1 + below(stream, 2)
         if value < best:
             value = cost_of(cube, here)  # without the rounding drift

@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.ap3.chain import eject
-from mipgap.ap3.construction import Site, construct, new_site
-from mipgap.ap3.relinking import relink
-from mipgap.ap3.search import (
-    Ground,
+from mipgap.ap3.construction import Candidates, construct, new_candidates
+from mipgap.ap3.local_search import (
+    Workspace,
     choice_of,
     cost_of,
     exchange_descent,
-    new_ground,
+    new_workspace,
     reassign_descent,
 )
+from mipgap.ap3.relinking import relink
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.options import option
 from mipgap.kernels.jit import inner, kernel
@@ -33,13 +33,18 @@ VARIANTS = (
     *(guides + extra for extra in ("", "-int", "-post", "-post-int") for guides in ("rand", "all")),
 )
 SEARCHES = ("exchange", "assignment", "chain")
-OWN_ITERATIONS = 1000
+EXCHANGE, ASSIGNMENT, CHAIN = range(3)
+OWN_ITERATIONS = 1000  # without a limit
 BATCH = 20_000_000  # effort between looks at the clock
+TRIPLE_EFFORT = 4  # of a construction, for each triple
+PAIR_EFFORT, CHAIN_PAIR_EFFORT = 200, 600  # of a search, for each pair of indices, as timed
 POST_SHARE = 0.1  # of a time limit, kept for post-optimisation
 
 
 @dataclass(frozen=True)
 class Options:
+    """What `--set` takes; docs/ap3.md explains them."""
+
     variant: str = option("all-post-int", choices=VARIANTS)
     search: str = option("chain", choices=SEARCHES)
     pool: int = option(30, 2, 10_000)
@@ -48,13 +53,17 @@ class Options:
 
 
 class State(NamedTuple):
-    ground: Ground
-    site: Site
+    """All that the kernels work on."""
+
+    work: Workspace
+    candidates: Candidates
     elite: Elite
-    streams: (
-        Ints  # the construction's and the pool's, so that all variants build the same solutions
-    )
-    solutions: Ints  # the iteration's, the best, a guide, a path's best, and two of scratch
+    construction_stream: Ints
+    pool_stream: Ints  # its own, so that all variants build the same solutions
+    current: Ints  # the iteration's solution
+    best: Ints
+    guide: Ints  # where a path leads
+    between: Ints  # the path's best
     best_value: Floats  # one number
     waiting: Ints  # one number: the guides that the iteration has yet to relink with
     guides: int  # 0, 1 at random, or the whole pool
@@ -85,24 +94,30 @@ def grasp(form: Ap3Form, run: Run, options: Options) -> None:
 class _Search:
     def __init__(self, form: Ap3Form, run: Run, options: Options) -> None:
         n, self.run, self.should_stop = form.problem.n, run, run.should_stop
-        self.batch = max(
-            1, BATCH // (4 * n**3 + (600 if options.search == "chain" else 200) * n**2)
-        )
+        pair_effort = CHAIN_PAIR_EFFORT if options.search == "chain" else PAIR_EFFORT
+        effort = TRIPLE_EFFORT * form.cost.size + pair_effort * n * max(form.cube.shape)
+        self.form, self.batch = form, max(1, BATCH // effort)
+        difference = n if options.difference is None else options.difference
         self.state = State(
-            new_ground(form),
-            new_site(form),
-            new_elite(options.pool, 2 * n, n if options.difference is None else options.difference),
-            np.array([new_stream(run.random), new_stream(run.random)]),
-            np.zeros((6, 2 * n), np.int64),
-            np.array([np.inf]),
-            np.zeros(1, np.int64),
-            {"plain": 0, "rand": 1, "all": options.pool}[options.variant.split("-")[0]],
-            SEARCHES.index(options.search),
+            work=new_workspace(form),
+            candidates=new_candidates(form),
+            elite=new_elite(options.pool, 2 * n, difference),
+            construction_stream=new_stream(run.random),
+            pool_stream=new_stream(run.random),
+            current=np.zeros(2 * n, np.int64),
+            best=np.zeros(2 * n, np.int64),
+            guide=np.zeros(2 * n, np.int64),
+            between=np.zeros(2 * n, np.int64),
+            best_value=np.array([np.inf]),
+            waiting=np.zeros(1, np.int64),
+            guides={"plain": 0, "rand": 1, "all": options.pool}[options.variant.split("-")[0]],
+            search=SEARCHES.index(options.search),
         )
         if run.best is not None:
-            admit(self.state.elite, np.r_[np.divmod(run.best.choice, n)], run.value)
+            admit(self.state.elite, np.concatenate(form.indices(run.best.choice)[1:]), run.value)
 
     def iterate(self, most: int) -> int:
+        """One batch of steps. Returns how many iterations it ended."""
         done = _iterate(self.state, most, self.batch)
         self._offer()
         return done
@@ -132,7 +147,7 @@ class _Search:
 
     def _offer(self) -> None:
         if self.state.best_value[0] < self.run.value:
-            self.run.offer(choice_of(self.state.solutions[1]))
+            self.run.offer(choice_of(self.form, self.state.best))
 
 
 @kernel
@@ -141,18 +156,18 @@ def _iterate(state: State, most: int, steps: int) -> int:
 
     A better solution ends the call, so that its time is exact.
     """
-    elite, current, done, before = state.elite, state.solutions[0], 0, state.best_value[0]
+    elite, current, done, before = state.elite, state.current, 0, state.best_value[0]
     for _ in range(steps):
         if state.waiting[0] == 0:
             full = elite.filled[0] == len(elite.value)
-            construct(state.ground, state.site, state.streams[0], current)
-            _descend(state, current, 0)
+            construct(state.work, state.candidates, state.construction_stream, current)
+            _descend(state, current, state.construction_stream)
             _keep(state, current, not full)
             state.waiting[0] = state.guides * full
         else:
             state.waiting[0] -= 1
             guide = (
-                state.waiting[0] if state.guides > 1 else below(state.streams[1], elite.filled[0])
+                state.waiting[0] if state.guides > 1 else below(state.pool_stream, elite.filled[0])
             )
             _relink_both_ways(state, current, guide)
         done += state.waiting[0] == 0
@@ -165,18 +180,18 @@ def _iterate(state: State, most: int, steps: int) -> int:
 def _relink_members(state: State, pairs: Ints) -> bool:
     changed = False
     for k in range(len(pairs)):
-        copy(state.elite.members[pairs[k, 0]], state.solutions[0])
-        changed |= _relink_both_ways(state, state.solutions[0], pairs[k, 1])
+        copy(state.elite.members[pairs[k, 0]], state.current)
+        changed |= _relink_both_ways(state, state.current, pairs[k, 1])
     return changed
 
 
 @inner
 def _relink_both_ways(state: State, solution: Ints, member: int) -> bool:
-    guide, between, changed = state.solutions[2], state.solutions[3], False
+    guide, between, changed = state.guide, state.between, False
     copy(state.elite.members[member], guide)
     for _ in range(2):
-        if relink(state.ground.cube, solution, guide, between, state.solutions[4:]):
-            changed |= _improve(state, between, state.search > 0)
+        if relink(state.work, solution, guide, between):
+            changed |= _improve(state, between, state.search != EXCHANGE)
         solution, guide = guide, solution
     return changed
 
@@ -184,25 +199,25 @@ def _relink_both_ways(state: State, solution: Ints, member: int) -> bool:
 @kernel
 def _improve(state: State, solution: Ints, descend: bool) -> bool:
     if descend:
-        _descend(state, solution, 1)
+        _descend(state, solution, state.pool_stream)
     return _keep(state, solution, True)
 
 
 @inner
-def _descend(state: State, solution: Ints, stream: int) -> None:
-    if state.search == 2:
-        eject(state.ground, state.streams[stream], solution)
-    if state.search:
-        reassign_descent(state.ground, solution)
+def _descend(state: State, solution: Ints, stream: Ints) -> None:
+    if state.search == CHAIN:
+        eject(state.work, stream, solution)
+    if state.search != EXCHANGE:
+        reassign_descent(state.work, solution)
     else:
-        exchange_descent(state.ground.cube, solution)
+        exchange_descent(state.work, solution)
 
 
 @inner
 def _keep(state: State, solution: Ints, candidate: bool) -> bool:
     """Note the best solution. Returns whether the pool took this one."""
-    value = cost_of(state.ground.cube, solution)
+    value = cost_of(state.work.cube, solution)
     if value < state.best_value[0]:
         state.best_value[0] = value
-        copy(solution, state.solutions[1])
+        copy(solution, state.best)
     return candidate and admit(state.elite, solution, value)

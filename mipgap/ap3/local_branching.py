@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mipgap.mip.user.program import UserProgram
 
 TRIPLES = 8  # in a core, for each first index that has a choice
+SLACK = 1e-9  # relative; so that rounding rules out no triple that is just useful
 
 
 def local_branching(
@@ -36,17 +37,19 @@ class Ap3Guide:
         self.form, self.random, self.bound, self.rise = form, run.random, root.bound, root.rises()
 
     def useful(self, cutoff: float) -> Mask:
-        return self.form.usable & (self.rise <= (cutoff - self.bound) * (1 + 1e-9))
+        """The options that a solution of at most `cutoff` can take."""
+        return self.form.usable & (self.rise <= (cutoff - self.bound) * (1 + SLACK))
 
     def core(self, centre: Ints, items: int, bold: bool) -> Mask:
-        n = len(centre)
-        freed = self.random.permutation(n)[: items if bold else items // 2]
-        options = (centre[freed, None] // n * n + centre[freed] % n).ravel()
-        block = np.ix_(options, freed)
-        rise = (
-            self.rise[block] + self.random.random((len(options), len(freed))) * self.form.cost_scale
+        """The centre's options, and cheap ones among the freed and the unused indices."""
+        shape, keep = self.form.cube.shape, np.zeros(len(self.rise), bool)
+        freed = self.random.permutation(len(centre))[: items if bold else max(1, items // 2)]
+        free = (
+            np.r_[used[freed], np.setdiff1d(np.arange(size), used)]
+            for used, size in zip(self.form.indices(centre), shape, strict=True)
         )
-        limit = np.sort(rise, None)[: TRIPLES * items].max()
-        keep = np.arange(n * n)[:, None] == centre
-        keep[block] |= np.isfinite(rise) & (rise <= limit)
+        options = np.ravel_multi_index(np.ix_(*free), shape).ravel()
+        rise = self.rise[options] + self.random.random(len(options)) * self.form.cost_scale
+        limit = np.sort(rise)[: TRIPLES * items].max()
+        keep[centre] = keep[options[np.isfinite(rise) & (rise <= limit)]] = True
         return keep

@@ -9,6 +9,8 @@ from mipgap.kernels.jit import kernel
 
 
 class Matching(NamedTuple):
+    """A problem, its answer, and the arrays that the search for paths needs."""
+
     cost: Floats  # rows × columns, finite; the caller fills it
     column_of: Ints  # the answer, by row
     row_of: Ints
@@ -18,27 +20,32 @@ class Matching(NamedTuple):
     order: Ints  # the columns, with those that a path has settled first
 
 
-def new_matching(n: int) -> Matching:
-    column_of, row_of, reached_from = np.zeros((3, n), np.int64)
-    order = np.zeros(n, np.uint32)
+def new_matching(rows: int, columns: int) -> Matching:
+    """With room for up to so many columns, which are no fewer than the rows."""
     return Matching(
-        np.empty((n, n)), column_of, row_of, np.empty(n), np.empty(n), reached_from, order
+        cost=np.empty((rows, columns)),
+        column_of=np.zeros(rows, np.int64),
+        row_of=np.zeros(columns, np.int64),
+        price=np.empty(columns),
+        distance=np.empty(columns),
+        reached_from=np.zeros(columns, np.int64),
+        order=np.zeros(columns, np.uint32),
     )
 
 
 @kernel
-def match(work: Matching) -> None:
+def match(work: Matching, columns: int) -> None:
+    """Give each row its own column among the first so many, at the least total cost."""
     cost, price, distance, order = work.cost, work.price, work.distance, work.order
-    n = len(price)
-    for c in range(n):
+    for c in range(columns):
         work.row_of[c], price[c] = -1, 0.0
-    for source in range(n):
-        for c in range(n):
+    for source in range(len(cost)):
+        for c in range(columns):
             order[c], distance[c] = c, np.inf
         row, base, settled, column = source, 0.0, 0, 0
         while row >= 0:
             nearest, at = np.inf, settled
-            for place in range(settled, n):
+            for place in range(settled, columns):
                 c = order[np.uint64(place)]
                 length = base + cost[row, c] - price[c]
                 if length < distance[c]:

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.ap3.relaxation import Dual, Triples, climb, drop, priced
+from mipgap.ap3.relaxation import Dual, Triples, climb, drop, is_required, priced
 from mipgap.common.arrays import Floats, Ints
 from mipgap.kernels.jit import inline, inline_once, inner
 from mipgap.search.tree import BRANCH, CLOSED, FOUND
 
 ROUNDS = 15  # volume steps a node
-PACE = 0.5
+PACE = 0.5  # of the first step; the parent's prices are close already
+ITEM_EFFORT, TRIPLE_EFFORT = 20, 10  # of a propagation, as timed
+SLACK, RELATIVE_SLACK = 1e-6, 1e-12  # so that rounding drops no triple that is just within reach
+LEAST_WEIGHT = 0.05  # in branching, a triple at the edge of the reach still counts for this much
 
 
 class Fixed(NamedTuple):
@@ -25,17 +28,26 @@ class Fixed(NamedTuple):
 
 
 @inline
-def _option(triples: Triples, slot: int) -> int:
-    n = len(triples.start)
-    return triples.second[slot] * n + triples.third[slot] - n
+def _option(triples: Triples, first: int, slot: int) -> int:
+    n_second, n_third = triples.n_second, len(triples.open) - triples.n_second
+    return (first * n_second + triples.second[slot]) * n_third + triples.third[slot] - n_second
 
 
 @inline
 def assign(triples: Triples, fixed: Fixed, first: int, slot: int, depth: int) -> None:
+    """Fix a triple, which closes its three indices."""
     triples.open[triples.second[slot]] = triples.open[triples.third[slot]] = 0.0
     triples.end[first] = triples.start[first]
-    fixed.choice[first], fixed.paid[first] = _option(triples, slot), triples.cost[slot]
+    fixed.choice[first], fixed.paid[first] = _option(triples, first, slot), triples.cost[slot]
     fixed.depth[first] = depth
+
+
+@inline
+def unassign(triples: Triples, fixed: Fixed, first: int) -> None:
+    """Open the indices of a fixed triple again."""
+    line, k = divmod(fixed.choice[first], len(triples.open) - triples.n_second)
+    triples.open[line % triples.n_second] = triples.open[triples.n_second + k] = 1.0
+    fixed.depth[first], fixed.paid[first] = -1, 0.0
 
 
 @inline
@@ -45,7 +57,7 @@ def _is_free(triples: Triples, slot: int) -> bool:
 
 @inner
 def _propagate(triples: Triples, fixed: Fixed, depth: int) -> int:
-    """Fix each index that has one triple left. Returns the live triples, or −1 at a dead end."""
+    """Fix each required index with one triple left. Returns the live triples; −1 at a dead end."""
     changed, live = True, 0
     while changed:
         changed, live = False, 0
@@ -67,7 +79,7 @@ def _propagate(triples: Triples, fixed: Fixed, depth: int) -> int:
                     fixed.options[p] += 1
                     fixed.last_first[p], fixed.last_slot[p] = i, slot
         for p in range(len(triples.open)):
-            if triples.open[p] != 0 and fixed.options[p] < 2:
+            if triples.open[p] != 0 and fixed.options[p] < 2 and is_required(triples, p):
                 i, slot = fixed.last_first[p], fixed.last_slot[p]
                 if fixed.options[p] == 0 or fixed.depth[i] >= 0 or not _is_free(triples, slot):
                     return -1
@@ -84,7 +96,7 @@ def evaluate(
     reach, n = 0.0, len(fixed.paid)
     for attempt in range(2):
         live = _propagate(triples, fixed, depth)
-        dual.effort[0] += 20 * n + 10 * live
+        dual.effort[0] += ITEM_EFFORT * n + TRIPLE_EFFORT * live
         left = target
         for i in range(n):
             left -= fixed.paid[i]
@@ -92,8 +104,11 @@ def evaluate(
             return (FOUND if live == 0 and _total(triples, dual, fixed) <= target else CLOSED), 0.0
         if attempt:
             break
+        for p in range(triples.optional_start, triples.optional_end):
+            if fixed.options[p] < 2:  # nothing competes for it, so a price only lowers the bound
+                dual.price[p] = 0.0
         bound, _, solved = climb(triples, dual, left, left + overshoot, PACE, ROUNDS)
-        reach = (left - bound + 1e-6 * overshoot) * (1 + 1e-12)
+        reach = (left - bound + SLACK * overshoot) * (1 + RELATIVE_SLACK)
         if bound > left:
             return CLOSED, 0.0
         if solved and _total(triples, dual, fixed) <= target:
@@ -112,23 +127,23 @@ def _total(triples: Triples, dual: Dual, fixed: Fixed) -> float:
     for i in range(len(fixed.paid)):
         total += fixed.paid[i]
         if fixed.depth[i] < 0:
-            fixed.choice[i] = _option(triples, dual.taken[i])
+            fixed.choice[i] = _option(triples, i, dual.taken[i])
             total += triples.cost[dual.taken[i]]
     return total
 
 
 @inline
 def choose_branch(triples: Triples, dual: Dual, fixed: Fixed, reach: float) -> tuple[int, int]:
-    """The cheapest triple of the index, of all 3n, that has the fewest cheap triples left."""
+    """The cheapest triple of the required index that has the fewest cheap triples left."""
     n, cheapest = len(fixed.paid), dual.trial
     fewest, first, chosen = np.inf, -1, -1
-    for p in range(2 * n):
+    for p in range(len(cheapest)):
         fixed.options[p], cheapest[p] = 0.0, np.inf
     for i in range(n):
         count, least, best = 0.0, np.inf, -1
         for slot in range(triples.start[i], triples.end[i]):
             rise = priced(triples, dual.price, slot) - dual.least[i]
-            cheapness = min(max(1.05 - rise / reach, 0.05), 1.05)
+            cheapness = LEAST_WEIGHT + min(max(1 - rise / reach, 0.0), 1.0)
             count += cheapness
             if rise < least:
                 least, best = rise, slot
@@ -138,7 +153,7 @@ def choose_branch(triples: Triples, dual: Dual, fixed: Fixed, reach: float) -> t
                     cheapest[p], fixed.last_first[p], fixed.last_slot[p] = rise, i, slot
         if best >= 0 and count < fewest:
             fewest, first, chosen = count, i, best
-    for p in range(2 * n):
-        if cheapest[p] < np.inf and fixed.options[p] < fewest:
+    for p in range(len(cheapest)):
+        if cheapest[p] < np.inf and fixed.options[p] < fewest and is_required(triples, p):
             fewest, first, chosen = fixed.options[p], fixed.last_first[p], fixed.last_slot[p]
     return first, chosen

@@ -2,35 +2,41 @@
 
 import numpy as np
 
-from mipgap.ap3.search import cost_of, exchange, exchange_delta
-from mipgap.common.arrays import Floats, Ints
+from mipgap.ap3.local_search import (
+    Workspace,
+    cost_of,
+    exchange_delta,
+    find_holders,
+    replace_delta,
+    take,
+)
+from mipgap.common.arrays import Ints
 from mipgap.kernels.jit import inner
 from mipgap.search.elite import copy, distance
 
 
 @inner
-def relink(cube: Floats, start: Ints, guide: Ints, best: Ints, scratch: Ints) -> bool:
+def relink(work: Workspace, start: Ints, guide: Ints, best: Ints) -> bool:
     """Walk to the guide by the cheapest exchange that takes one more of its indices.
 
     Leaves in `best` the best solution strictly between the two. Returns whether there is one.
     """
-    n, here, holder = len(cube), scratch[0], scratch[1]
+    cube, n, here = work.cube, len(work.cube), work.spare
     copy(start, here)
-    for place in range(2 * n):
-        holder[place // n * n + here[place]] = place % n
+    find_holders(work, here)
     value, best_value = cost_of(cube, here), np.inf
     while distance(here, guide) > 2:
         least, place = np.inf, 0
-        for side in (0, n):
+        for half, side in enumerate((0, n)):
             for a in range(n):
-                b = holder[side + guide[side + a]]
-                delta = np.inf if b == a else exchange_delta(cube, here, side, a, b)
+                b = work.holder[half, guide[side + a]]
+                if b < 0:
+                    delta = replace_delta(cube, here, side, a, guide[side + a])
+                else:
+                    delta = np.inf if b == a else exchange_delta(cube, here, side, a, b)
                 if delta < least:
                     least, place = delta, side + a
-        side, a = place // n * n, place % n
-        b = holder[side + guide[place]]
-        exchange(here, side, a, b)
-        holder[side + here[side + a]], holder[side + here[side + b]] = a, b
+        take(work, here, place // n * n, place % n, guide[place])
         value += least
         if value < best_value:
             best_value = value

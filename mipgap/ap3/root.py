@@ -7,11 +7,18 @@ from mipgap.ap3.tree import Tree
 from mipgap.problems.ap3_form import Ap3Form
 from mipgap.search.run import Run
 
+FINEST_PARTS = 4  # a first climb stops at this part of the cost scale; the tree does the rest
+LEAST_ROUNDS, ROUNDS_PER_ITEM = 60, 3  # in a stage of the first climb
+SWEEP_EFFORT = 20  # per triple, for all the sweeps of a climb
+
 
 class Root(Sweep):
+    """A `PricedRoot`. Given `rounds`, its climb has stages of that length, and ends finer."""
+
     def __init__(self, form: Ap3Form, run: Run, rounds: int = 0) -> None:
         super().__init__(form)
-        finest, rounds = form.cost_scale / (rounds or 4), rounds or max(60, 3 * form.problem.n)
+        finest = form.cost_scale / (rounds or FINEST_PARTS)
+        rounds = rounds or max(LEAST_ROUNDS, ROUNDS_PER_ITEM * form.problem.n)
         for bound in self.ascend(finest, rounds, form.ceiling):
             run.raise_bound(bound if bound <= form.ceiling else np.inf)
             if run.should_stop():
@@ -21,9 +28,10 @@ class Root(Sweep):
     def refined(self, run: Run, rounds: int) -> tuple["Root", int]:
         """It starts afresh, because short steps stall at the kinks that the last climb ended on."""
         finer = Root(self.form, run, rounds)
-        return finer, int(finer.dual.effort[0]) + 20 * self.form.cost.size
+        return finer, int(finer.dual.effort[0]) + SWEEP_EFFORT * self.form.cost.size
 
     def tree_for(self, target: float) -> Tree:
+        """A search over the triples that a solution of at most `target` can use."""
         return Tree(self.within(target - self.bound), self.price)
 
     def learn(self, tree: Tree) -> None:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.ap3.node import Fixed, assign, choose_branch, evaluate
+from mipgap.ap3.node import Fixed, assign, choose_branch, evaluate, unassign
 from mipgap.ap3.relaxation import Dual, Triples, drop, new_dual
 from mipgap.common.arrays import Floats, Ints
-from mipgap.kernels.jit import inline, kernel
-from mipgap.search.tree import CLOSED, DEPTH, FLOOR, FOUND, LEAVING, PAUSED, TargetTree
+from mipgap.kernels.jit import inline, inline_once, kernel
+from mipgap.search.tree import BRANCH, TargetTree, depth_first
 
 
 class Trail(NamedTuple):
@@ -18,79 +18,73 @@ class Trail(NamedTuple):
     price: Floats
 
 
+class State(NamedTuple):
+    """All that the kernel works on."""
+
+    triples: Triples
+    dual: Dual
+    fixed: Fixed
+    trail: Trail
+
+
 class Tree(TargetTree):
+    """The search over these triples, starting from these prices."""
+
     def __init__(self, triples: Triples, price: Floats) -> None:
         n = len(triples.start)
-        choice = np.zeros(n, np.int64)
-        last_first, last_slot = np.zeros((2, 2 * n), np.int64)
-        self.triples, self.dual, self.cursor = triples, new_dual(price), np.zeros(3, np.int64)
-        depth = np.full(n, -1, np.int64)
-        self.fixed = Fixed(choice, np.zeros(n), depth, np.zeros(2 * n), last_first, last_slot)
-        self.trail = Trail(np.empty((n, n), np.int64), np.empty((n, 2 * n)))
+        super().__init__(levels=n + 1)  # each branch fixes a first index
+        last_first, last_slot = np.zeros((2, len(price)), np.int64)
+        fixed = Fixed(
+            choice=np.zeros(n, np.int64),
+            paid=np.zeros(n),
+            depth=np.full(n, -1, np.int64),
+            options=np.zeros(len(price)),
+            last_first=last_first,
+            last_slot=last_slot,
+        )
+        trail = Trail(end=np.empty((n, n), np.int64), price=np.empty((n, len(price))))
+        self.state = State(triples, new_dual(price, n), fixed, trail)
 
     @property
     def effort(self) -> int:
-        return int(self.dual.effort[0])
+        return int(self.state.dual.effort[0])
 
-    def search(self, target: float, overshoot: float, budget: int, nodes: int) -> Ints | None:
-        state = self.triples, self.dual, self.fixed, self.trail, self.cursor
-        outcome, used = _explore(*state, float(target), overshoot, int(budget), int(nodes))
-        self.nodes += used
-        return self.fixed.choice.copy() if outcome == FOUND else None
+    def explore(self, target: float, overshoot: float, budget: int, nodes: int) -> tuple[int, int]:
+        return _explore(self.state, self.cursor, target, overshoot, budget, nodes)
+
+    def solution(self) -> Ints:
+        return self.state.fixed.choice.copy()
 
 
 @kernel
 def _explore(
-    triples: Triples,
-    dual: Dual,
-    fixed: Fixed,
-    trail: Trail,
-    cursor: Ints,
-    target: float,
-    overshoot: float,
-    budget: int,
-    most_nodes: int,
+    state: State, cursor: Ints, target: float, overshoot: float, budget: int, nodes: int
 ) -> tuple[int, int]:
-    limit, nodes = dual.effort[0] + budget, 0
-    while True:
-        if cursor[LEAVING]:
-            cursor[DEPTH], cursor[LEAVING] = cursor[DEPTH] - 1, 0
-            if cursor[DEPTH] < cursor[FLOOR]:
-                return CLOSED, nodes
-            _restore(triples, dual, fixed, trail, cursor[DEPTH])
-        if nodes >= most_nodes or dual.effort[0] >= limit:
-            return PAUSED, nodes
-        nodes += 1
-        outcome, reach = evaluate(triples, dual, fixed, cursor[DEPTH], target, overshoot)
-        if outcome == FOUND:
-            return FOUND, nodes
-        if outcome == CLOSED:
-            cursor[LEAVING] = 1
-        else:
-            _choose(triples, dual, fixed, trail, cursor[DEPTH], reach)
-            cursor[DEPTH] += 1
+    effort = state.dual.effort
+    return depth_first(state, _visit, _refuse, cursor, effort, target, overshoot, budget, nodes)
+
+
+@inline_once
+def _visit(state: State, level: int, target: float, overshoot: float) -> int:
+    triples, dual, fixed, trail = state
+    outcome, reach = evaluate(triples, dual, fixed, level, target, overshoot)
+    if outcome == BRANCH:
+        first, slot = choose_branch(triples, dual, fixed, reach)
+        drop(triples, first, slot)  # so it stays out when the level's ends come back
+        for i in range(len(triples.end)):
+            trail.end[level, i] = triples.end[i]
+        for p in range(len(dual.price)):
+            trail.price[level, p] = dual.price[p]
+        assign(triples, fixed, first, triples.end[first], level + 1)
+    return outcome
 
 
 @inline
-def _choose(
-    triples: Triples, dual: Dual, fixed: Fixed, trail: Trail, level: int, reach: float
-) -> None:
-    first, slot = choose_branch(triples, dual, fixed, reach)
-    drop(triples, first, slot)  # so it stays out when the level's ends come back
-    for i in range(len(triples.end)):
-        trail.end[level, i] = triples.end[i]
+def _refuse(state: State, level: int) -> None:
+    triples, dual, fixed, trail = state
     for p in range(len(dual.price)):
-        trail.price[level, p] = dual.price[p]
-    assign(triples, fixed, first, triples.end[first], level + 1)
-
-
-@inline
-def _restore(triples: Triples, dual: Dual, fixed: Fixed, trail: Trail, level: int) -> None:
-    n = len(triples.end)
-    for p in range(2 * n):
         dual.price[p] = trail.price[level, p]
-    for i in range(n):
+    for i in range(len(triples.end)):
         triples.end[i] = trail.end[level, i]
         if fixed.depth[i] > level:
-            triples.open[fixed.choice[i] // n] = triples.open[n + fixed.choice[i] % n] = 1.0
-            fixed.depth[i], fixed.paid[i] = -1, 0.0
+            unassign(triples, fixed, i)

@@ -1,5 +1,6 @@
 """The axial three-index assignment problem, in the user's own numbers."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,14 @@ from mipgap.problems.validate import MAX_NUMBER, refuse, require_size, shape_tex
 
 
 class AP3:
-    """Choose n triples (i, j, k) that use each index of each set once, at the least total cost.
+    """Choose triples (i, j, k) at the least total cost, from three sets of indices.
+
+    Each index of the smallest set is used once, and each index of a larger set at most once.
 
     Args:
-        cost: n × n × n. NaN or infinity forbids the triple.
+        cost: n₁ × n₂ × n₃. NaN or infinity forbids the triple.
         maximize: treat `cost` as profit.
-        allowed: n × n × n; false forbids the triple.
+        allowed: n₁ × n₂ × n₃; false forbids the triple.
 
     The arrays are copied and read-only. A forbidden triple's cost reads as 0.
     """
@@ -27,7 +30,7 @@ class AP3:
     def __init__(self, cost: Any, *, maximize: bool = False, allowed: Any = None) -> None:
         require_size(getattr(cost, "size", 0), "cost")
         self.maximize, self.cost = bool(maximize), validate.numbers(cost, "cost")
-        require_cube(self.cost.shape)
+        require_sizes(self.cost.shape)
         self.allowed = np.isfinite(self.cost)
         if allowed is not None:
             self.allowed &= validate.mask(allowed, "allowed", self.cost.shape)
@@ -41,22 +44,29 @@ class AP3:
         self.cost.flags.writeable = self.allowed.flags.writeable = False
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        """The sizes of the three sets."""
+        return self.cost.shape
+
+    @property
     def n(self) -> int:
-        return len(self.cost)
+        """How many triples a solution has: the size of the smallest set."""
+        return min(self.shape)
 
     def __eq__(self, other: object) -> bool:
         return validate.same_fields(self, other) if isinstance(other, AP3) else NotImplemented
 
     def __repr__(self) -> str:
-        return f"AP3(n = {self.n}, {'maximise' if self.maximize else 'minimise'})"
+        return f"AP3({size_text(self.shape)}, {'maximise' if self.maximize else 'minimise'})"
 
 
-def require_cube(shape: tuple[int, ...]) -> None:
+def size_text(shape: tuple[int, ...]) -> str:
+    """Such as "n = 4" or "2 × 3 × 4"."""
+    return f"n = {shape[0]}" if len(set(shape)) == 1 else " × ".join(map(str, shape))
+
+
+def require_sizes(shape: tuple[int, ...]) -> None:
+    """Refuse what cannot be an AP3's shape, before any array of it is made."""
     if len(shape) != 3 or 0 in shape:
-        raise InputError(f"cost: expected n × n × n, with n from 1, got {shape_text(shape)}.")
-    if len(set(shape)) > 1:
-        raise InputError(
-            f"The three sets must be of one size, but they are {shape_text(shape)}. "
-            "Pad the smaller ones with dummies."
-        )
-    require_size(shape[0] ** 3, f"n = {shape[0]}")
+        raise InputError(f"cost: expected n₁ × n₂ × n₃, each from 1, got {shape_text(shape)}.")
+    require_size(math.prod(shape), size_text(shape))

@@ -9,6 +9,8 @@ from mipgap.kernels.jit import inline, kernel
 
 
 class Elite(NamedTuple):
+    """The pool. Its rows fill from the top."""
+
     members: Ints  # a solution in each row
     value: Floats
     filled: Ints  # one number: how many rows are in use
@@ -16,6 +18,7 @@ class Elite(NamedTuple):
 
 
 def new_elite(size: int, length: int, apart: int) -> Elite:
+    """An empty pool for `size` solutions of `length` numbers each."""
     return Elite(
         np.zeros((size, length), np.int64), np.full(size, np.inf), np.zeros(1, np.int64), apart
     )
@@ -23,12 +26,14 @@ def new_elite(size: int, length: int, apart: int) -> Elite:
 
 @inline
 def copy(source: Ints, target: Ints) -> None:
+    """A slice assignment may allocate, which kernels must not."""
     for k in range(len(source)):
         target[k] = source[k]
 
 
 @inline
 def distance(one: Ints, other: Ints) -> int:
+    """In how many places they differ."""
     differing = 0
     for k in range(len(one)):
         differing += one[k] != other[k]

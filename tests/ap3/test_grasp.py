@@ -9,21 +9,25 @@ from mipgap.ap3.grasp import SEARCHES, VARIANTS
 from mipgap.ap3.matching import match, new_matching
 from mipgap.problems.generate import generate
 from mipgap.search.elite import admit, new_elite
-from tests.oracles import assert_sound, brute_force, small_ap3s
+from tests.oracles import RECTANGLES, assert_sound, brute_force, small_ap3s
 
 
-@given(st.integers(0, 2**32), st.integers(1, 12), st.sampled_from([2, 100]))
-def test_matching_equals_scipy(seed, n, span):
-    work = new_matching(n)
-    work.cost[:] = np.random.default_rng(seed).integers(0, span, (n, n))
-    match(work)
-    assert sorted(work.column_of) == list(range(n))
+@given(st.integers(0, 2**32), st.integers(1, 12), st.integers(0, 3), st.sampled_from([2, 100]))
+def test_matching_equals_scipy(seed, n, extra, span):
+    work = new_matching(n, n + extra)
+    work.cost[:] = np.random.default_rng(seed).integers(0, span, work.cost.shape)
+    match(work, n + extra)
+    assert len(set(work.column_of)) == n
     best = work.cost[linear_sum_assignment(work.cost)].sum()
     assert work.cost[np.arange(n), work.column_of].sum() == best
 
 
 @settings(max_examples=60)
-@given(small_ap3s(sizes=(4, 3, 2, 1)), st.sampled_from(VARIANTS), st.sampled_from(SEARCHES))
+@given(
+    small_ap3s(sizes=(4, 3, 2, 1)) | small_ap3s(sizes=RECTANGLES),
+    st.sampled_from(VARIANTS),
+    st.sampled_from(SEARCHES),
+)
 def test_it_claims_nothing_that_it_cannot_know(problem, variant, search):
     options = {"variant": variant, "search": search, "pool": 3, "interval": 5}
     result = mipgap.solve(problem, "grasp", iterations=30, set=options)
@@ -46,6 +50,14 @@ def test_it_finds_the_optimum_and_a_seed_repeats_it():
     first, again = (mipgap.solve(problem, "grasp", iterations=100, seed=3) for _ in range(2))
     assert (first.stop, first.assignment) == ("iterations", again.assignment)
     assert first.objective == mipgap.solve(problem).objective
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("shape", [(4, 6, 7), (7, 5, 5), (5, 7, 5)])
+def test_it_finds_the_optimum_among_unused_indices(shape, search):
+    problem = generate("uniform", shape, 0)
+    result = mipgap.solve(problem, "grasp", iterations=300, set={"search": search})
+    assert result.objective == mipgap.solve(problem).objective
 
 
 def test_a_full_pool_takes_the_best_or_the_different():
