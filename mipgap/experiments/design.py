@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +14,9 @@ import numpy as np
 
 from mipgap.api import catalogue
 from mipgap.common.errors import InputError
-from mipgap.problems.dispatch import Problem
+from mipgap.problems.dispatch import Problem, stated_fields
+from mipgap.problems.gap import GAP
+from mipgap.problems.validate import MAX_ENTRIES
 from mipgap.search import methods
 from mipgap.search.settings import Settings
 
@@ -26,6 +29,7 @@ class Variant(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Variant":
+        """From NAME or NAME:OPTION=VALUE,..."""
         method, *parts = (part.strip() for part in re.split("[:,;]", text))
         if not all("=" in part for part in parts):
             raise InputError(f'--method takes NAME or NAME:OPTION=VALUE,..., not "{text}".')
@@ -39,6 +43,8 @@ class Variant(NamedTuple):
 
 
 class Instance(NamedTuple):
+    """A problem's file. It is read again when its turn comes, so that only one is in memory."""
+
     label: str
     digest: str  # tells another problem under the same name
     maximize: bool
@@ -47,6 +53,8 @@ class Instance(NamedTuple):
 
 
 class Trial(NamedTuple):
+    """One run."""
+
     instance: Instance
     variant: Variant
     settings: Settings
@@ -58,6 +66,8 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
+    """Each variant runs on each instance that it suits, once for each seed."""
+
     instances: list[Instance]
     variants: list[Variant]
     seeds: int
@@ -104,9 +114,17 @@ def new_design(
 
 
 def _digest(problem: Problem) -> str:
-    digest = hashlib.sha256()
-    for name in ("maximize", "cost", "allowed", "weight", "capacity", "unassigned_cost"):
-        if (values := getattr(problem, name, None)) is not None:
+    """It is stored in runs.csv, so it must never change for a problem that has had one."""
+    digest, fields = hashlib.sha256(), stated_fields(problem)
+    order = ["maximize", "cost", "allowed", "weight", "capacity", "unassigned_cost"]
+    if isinstance(problem, GAP) and problem.n_agents * problem.n_tasks <= MAX_ENTRIES:
+        copied = copy(problem)  # so that the problem itself does not keep the matrices
+        fields |= {name: getattr(copied, name) for name in ("cost", "allowed", "weight")}
+    elif isinstance(problem, GAP):
+        order += ["n_agents", "n_tasks", "agent", "task"]
+    for name in order:
+        if (values := fields.get(name)) is not None:
             digest.update(f"{name}{np.shape(values)}".encode())
-            digest.update(np.ascontiguousarray(values, "<f8").tobytes())
+            for row in np.atleast_2d(values):
+                digest.update(np.ascontiguousarray(row, "<f8").tobytes())
     return "h" + digest.hexdigest()[:12]  # the letter keeps a spreadsheet from seeing a number

@@ -9,7 +9,7 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.errors import InputError
 from mipgap.problems import frames, validate
-from mipgap.problems.validate import Given, is_index, shape_text
+from mipgap.problems.validate import Given, is_integer, shape_text
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Axis:
 
     def index(self, key: Given, place: str) -> int:
         """An integer is an index, and anything else a name. `place` starts the error."""
-        if not is_index(key):
+        if not is_integer(key):
             return self._named(key, place)
         if not 0 <= key < self.count:
             raise InputError(
@@ -44,6 +44,8 @@ class Axis:
         if isinstance(labels, range):
             if len(labels) != self.count:
                 raise InputError(f"{place}: expected {self.count} {self.kind}s, got {len(labels)}.")
+            return np.arange(self.count)
+        if tuple(map(str, labels)) == self.names:
             return np.arange(self.count)
         find = self._named if any(str(key) in self.by_name for key in labels) else self.index
         return np.array([find(key, place) for key in labels], np.int64)
@@ -113,10 +115,7 @@ class Axis:
 
 def is_labelled_list(value: Given) -> bool:
     """Whether this is a list with a part per resource, of which some are no plain arrays."""
-    if not isinstance(value, list | tuple) or not value:
-        return False
-    # A list of numbers may be long, and a list of resources never is.
-    return any(
-        isinstance(part, Mapping) or hasattr(part, "to_numpy") or hasattr(part, "tocoo")
-        for part in (value[0], value[-1])
+    return isinstance(value, list | tuple) and any(
+        issubclass(kind, Mapping) or hasattr(kind, "to_numpy") or hasattr(kind, "tocoo")
+        for kind in set(map(type, value))
     )

@@ -3,9 +3,11 @@
 None of them is ever made dense, and neither SciPy nor pandas is imported.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from itertools import count
+from typing import NamedTuple, Self, SupportsInt
 
 import numpy as np
 
@@ -29,14 +31,15 @@ class Axes(NamedTuple):
         """As `frames.aligned` takes them."""
         return [(axis.kind, axis.names, axis.count) for axis in self]
 
-    def label(self, agent: int, task: int) -> str:
-        return f"{self.tasks.label(task)} on {self.agents.label(agent)}"
+    def label(self, agent: SupportsInt, task: SupportsInt) -> str:
+        return f"{self.tasks.label(int(task))} on {self.agents.label(int(agent))}"
 
 
 @dataclass(frozen=True)
 class Entries:
     """Numbers for some pairs, each pair once, sorted by agent and then by task."""
 
+    ndim = 2
     shape: tuple[int, int]
     agent: Ints
     task: Ints
@@ -91,11 +94,12 @@ def column(keys: Given, name: str) -> Column:
         labels = distinct.tolist() + [None] * bool((codes < 0).any())
     else:
         keys = keys.tolist() if isinstance(keys, np.ndarray) else keys
+        position: dict[Given, int] = defaultdict(count().__next__)
         try:
-            position = {key: k for k, key in enumerate(dict.fromkeys(keys))}
+            codes = np.fromiter(map(position.__getitem__, keys), np.int32, len(keys))
         except TypeError:
             raise InputError(f"{name}: expected one name or index for each pair.") from None
-        labels, codes = list(position), np.fromiter(map(position.get, keys), np.int32, len(keys))
+        labels = list(position)
     if any(key is None or (isinstance(key, float) and np.isnan(key)) for key in labels):
         raise InputError(f"{name}: a name is empty.")
     return Column(labels, codes)

@@ -1,16 +1,17 @@
 """Work out a GAP's agents and tasks from whichever arguments show them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from mipgap.common.errors import InputError
 from mipgap.problems import frames, validate
 from mipgap.problems.axis import Axis, is_labelled_list
 from mipgap.problems.entries import Axes, Entries, Labelled, from_sparse_frame, is_scipy, labelled
-from mipgap.problems.validate import Given, is_index, shape_text
+from mipgap.problems.validate import Given, is_integer, shape_text
 
 
-class Clues(NamedTuple):
+@dataclass
+class Clues:
     """What the arguments other than `cost` tell of the agents, or of the tasks."""
 
     kind: str
@@ -21,7 +22,7 @@ class Clues(NamedTuple):
     def labels(self) -> list[Given]:
         """Those of `amounts`."""
         value = self.amounts[0] if is_labelled_list(self.amounts) else self.amounts
-        if is_scipy(value) or labelled_by_pair(value):
+        if is_scipy(value) or (self.kind == "task" and _is_by_pair(value)):
             return []
         if isinstance(value, Mapping):
             return list(value)
@@ -42,7 +43,7 @@ class Clues(NamedTuple):
         value = self.amounts
         while isinstance(value, list | tuple) and value and _is_sized(value[0]):
             value = value[0]
-        if labels := self._replace(amounts=value).labels:
+        if labels := replace(self, amounts=value).labels:
             return len(labels)
         if isinstance(value, list | tuple | range):
             return len(value)
@@ -59,7 +60,7 @@ class Clues(NamedTuple):
         validate.require_size(count, f"The list of {self.kind}s")
         if self.names is None and names is None and isinstance(self.amounts, Mapping):
             keys = self.labels
-            names = keys if len(keys) == count and not any(map(is_index, keys)) else None
+            names = keys if len(keys) == count and not any(map(is_integer, keys)) else None
         chosen = names if self.names is None else self.names
         return Axis(self.kind, count, validate.names(chosen, f"{self.kind}s", count))
 
@@ -73,11 +74,11 @@ class Clues(NamedTuple):
         if isinstance(labels, range):
             return self.counted(len(labels))
         others, count = self.labels, self.count or 0
-        if not all(map(is_index, labels)):
-            more = others if self.known else []
+        if not all(map(is_integer, labels)):
+            more = others if others and not self.known.isdisjoint(map(str, labels)) else []
             names = list(dict.fromkeys(map(str, [*labels, *more])))
             return self.counted(len(names), names)
-        if not all(map(is_index, others)):
+        if not all(map(is_integer, others)):
             return self.counted(count, others)
         numbers = sorted({*labels, *others})
         count = max(count, len(numbers))
@@ -87,11 +88,13 @@ class Clues(NamedTuple):
 
 
 def clues(kind: str, names: Iterable[Given] | None, amounts: Given) -> Clues:
-    listed = isinstance(names, Iterable) and not isinstance(names, str)
-    return Clues(kind, tuple(names) if listed and names is not None else names, amounts)
+    """With `names` read once, since they may be an iterator."""
+    if names is not None and isinstance(names, Iterable) and not isinstance(names, str):
+        names = tuple(names)
+    return Clues(kind, names, amounts)
 
 
-def labelled_by_pair(value: Given) -> bool:
+def _is_by_pair(value: Given) -> bool:
     """Whether this dict or series has an agent and a task for each number, by its first."""
     if isinstance(value, Mapping):
         key, first = next(iter(value.items()), (None, None))
@@ -107,16 +110,19 @@ def find_axes(
     cost: Given, weight: Given, allowed: Given, agents: Clues, tasks: Clues
 ) -> tuple[Given, Axes]:
     """The axes, and `cost` as far as it had to be read for them."""
-    if frames.is_labelled(cost) or isinstance(cost, Mapping):
+    if frames.is_labelled(cost):
+        cost = cost if _is_matrix(cost, agents) else frames.as_series(cost)
+        cost = cost if cost.ndim == 2 else labelled(cost, "cost") or cost
+    elif isinstance(cost, Mapping):
         cost = labelled(cost, "cost") or cost
-        if _is_column_of_tasks(cost, agents):
-            cost = frames.as_series(cost)
+    elif cost is None:
+        raise InputError("cost: expected agents × tasks, got None.")
     elif not (is_scipy(cost) or isinstance(cost, Entries)):
         cost = validate.table(cost, "cost")
     if isinstance(cost, Labelled):
         cost = cost.facing(agents.known, tasks.known)
         return cost, Axes(agents.labelled(cost.agent.labels), tasks.labelled(cost.task.labels))
-    shape = getattr(cost, "shape", (len(cost),) if isinstance(cost, Mapping) else ())
+    shape: tuple[int, ...] = cost.shape if hasattr(cost, "shape") else (len(cost),)
     if len(shape) > 2 or 0 in shape:
         raise InputError(f"cost: expected agents × tasks, at least 1 × 1, got {shape_text(shape)}.")
     if len(shape) < 2:
@@ -125,8 +131,11 @@ def find_axes(
         return cost, Axes(agents.counted(shape[0]), tasks.counted(shape[1]))
     rows, columns = frames.axes(cost)
     capacity = frames.axes(agents.amounts)
-    known = set(capacity[0]) if len(capacity) == 1 else agents._replace(names=None).known
-    if turned := set(rows) != known == set(columns):
+    known = set(capacity[0]) if len(capacity) == 1 else replace(agents, names=None).known
+    # Beside a list of series, rows that only count from 0 are the agents by position.
+    by_position = isinstance(agents.amounts, list | tuple) and frames.own_names(rows) is None
+    turned = set(rows) != known == set(columns) and not (by_position and agents.count == len(rows))
+    if turned:
         rows, columns = columns, rows
     axes = Axes(
         agents.counted(len(rows), frames.own_names(rows)),
@@ -137,30 +146,31 @@ def find_axes(
     return cost.T if turned else cost, axes
 
 
-def _is_column_of_tasks(cost: Given, agents: Clues) -> bool:
-    """Whether this frame has one column, and cannot be the agents' costs for a single task."""
-    if not frames.is_labelled(cost) or cost.shape[1:] != (1,):
-        return False
+def _is_matrix(cost: Given, agents: Clues) -> bool:
+    """Whether this frame is agents × tasks. With one column, it may be by task or by pair."""
+    if cost.shape[1:] != (1,):
+        return cost.ndim == 2
     rows, columns = frames.axes(cost)
-    if set(columns) == set(map(str, agents.labels)):
+    if columns == [str(label) for label in agents.labels]:
+        return True
+    if agents.known and frames.own_names(rows) and agents.known.isdisjoint(rows):
         return False
-    strangers = agents.known and frames.own_names(rows) and agents.known.isdisjoint(rows)
-    return bool(strangers) or agents.count not in (None, len(rows))
+    return agents.count == len(rows) if agents.count else cost.index.nlevels == 1
 
 
 def _without_matrix(
     cost: Given, weight: Given, allowed: Given, agents: Clues, tasks: Clues
 ) -> Axes:
     """The axes where `cost` is one number, or one per task."""
-    by_cost = tasks._replace(amounts=cost)
+    by_cost = replace(tasks, amounts=cost)
     if by_cost.labels and tasks.names is None:
-        tasks = tasks._replace(names=tasks.labelled(by_cost.labels).names)
+        tasks = replace(tasks, names=tasks.labelled(by_cost.labels).names)
     m, n = agents.count, by_cost.count or tasks.count
     first = weight[0] if is_labelled_list(weight) else weight
     for name, table in (("allowed", allowed), ("weight", first)):
         if by_pair := labelled(table, name):
             by_pair = by_pair.facing(agents.known, tasks.known)
-            tasks = tasks._replace(amounts=cost) if by_cost.count else tasks
+            tasks = replace(tasks, amounts=cost) if by_cost.count else tasks
             return Axes(agents.labelled(by_pair.agent.labels), tasks.labelled(by_pair.task.labels))
         if frames.is_labelled(table):
             if frames.as_series(table).ndim == 2:

@@ -144,7 +144,9 @@ def dense(value: Given, name: str) -> Given:
 def values(value: Given) -> np.ndarray:
     """A frame or series as an array, with None or NaN for what is missing."""
     array = value.to_numpy()
-    return np.where(value.isna().to_numpy(), None, array) if array.dtype == object else array
+    if array.dtype != object:
+        return array
+    return np.where(value.isna().to_numpy(), np.array(None), array)
 
 
 def _positions(found: list[str], target: list[str], name: str, kind: str) -> list[int]:

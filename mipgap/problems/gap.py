@@ -88,8 +88,9 @@ class GAP:
         """A problem from one entry per allowed pair. It takes the keywords of `GAP` too.
 
         Args:
-            agent, task: for each pair, an index or a name. Integers are indices. Names are
-                numbered in the order of `agents` and `tasks`, or else as they first appear.
+            agent, task: for each pair, an index or a name. Integers are indices, unless
+                `agents`, `tasks` or a dict has them as its names. Names are numbered in the order
+                of `agents` and `tasks`, or else as they first appear.
             cost: one number per pair, one number, or a dict or series by task.
             weight: as `cost`, or a list of those with one per resource.
             allowed: one flag per pair.
@@ -129,18 +130,18 @@ class GAP:
     @cached_property
     def cost(self) -> Floats:
         """Agents × tasks."""
-        return as_matrix(self.pairs, self.pairs.cost)
+        return _as_matrix(self.pairs, self.pairs.cost)
 
     @cached_property
     def weight(self) -> Floats:
         """Agents × tasks, or resources × agents × tasks if there are several."""
         weight = self.pairs.weight
-        return as_matrix(self.pairs, weight if len(weight) > 1 else weight[0])
+        return _as_matrix(self.pairs, weight if len(weight) > 1 else weight[0])
 
     @cached_property
     def allowed(self) -> Mask:
         """Agents × tasks."""
-        return as_matrix(self.pairs, np.ones(len(self.pairs), bool))
+        return _as_matrix(self.pairs, np.ones(len(self.pairs), bool))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, GAP):
@@ -174,7 +175,7 @@ class GAP:
         """Shaped as the attribute is: without the axis of resources if there is only one."""
         count, m = self.n_resources, self.n_agents
         if len(limits) != count:
-            if isinstance(given, Iterable) and getattr(given, "ndim", 1):
+            if isinstance(given, Iterable) and getattr(given, "shape", None) != ():
                 wanted = f"{count} resources × {m} agents" if count > 1 else f"{m}, one per agent"
                 got = shape_text(limits.shape if len(limits) > 1 else (m,))
                 raise InputError(f"capacity: expected {wanted}, to match weight; got {got}.")
@@ -207,7 +208,7 @@ def _unassigned_cost(tasks: Axis, given: Given) -> Floats | None:
     return price if np.isfinite(price).any() else None
 
 
-def as_matrix(pairs: PairList, values: np.ndarray) -> np.ndarray:
+def _as_matrix(pairs: PairList, values: np.ndarray) -> np.ndarray:
     """Values by pair as a read-only array of agents × tasks, with 0 for a forbidden pair."""
     m, n = pairs.n_agents, pairs.n_tasks
     if m * n > MAX_ENTRIES:
@@ -242,12 +243,6 @@ def changed_gap(problem: GAP, changes: dict[str, Given]) -> GAP:
     return type(problem)(**arguments | changes)
 
 
-def by_resource(problem: GAP) -> tuple[Floats, Floats]:
-    """Weight and capacity with a leading resource axis, even if there is one resource."""
-    m, n = problem.n_agents, problem.n_tasks
-    return problem.weight.reshape(-1, m, n), capacities(problem)
-
-
 def capacities(problem: GAP) -> Floats:
     """Resources × agents, even if there is one resource; infinite where there is no limit."""
     if problem.capacity is None:
@@ -263,6 +258,7 @@ def left_out_costs(problem: GAP) -> Floats:
 
 
 def optional_tasks(problem: GAP) -> Mask:
+    """By task, whether it may be left out."""
     if problem.unassigned_cost is None:
         return np.zeros(problem.n_tasks, bool)
     return np.isfinite(problem.unassigned_cost)

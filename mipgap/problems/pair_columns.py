@@ -1,6 +1,7 @@
 """Read the columns of `GAP.from_pairs`, which hold one entry per pair."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from mipgap.problems import frames, validate
 from mipgap.problems.axis import Axis, is_labelled_list
 from mipgap.problems.entries import Axes, Entries, column, is_scipy, sorting
 from mipgap.problems.find_axes import Clues
-from mipgap.problems.validate import Given, is_index, shape_text
+from mipgap.problems.validate import Given, is_integer, shape_text
 
 
 class PairColumns:
@@ -30,7 +31,7 @@ class PairColumns:
         if len(agent) != len(task):
             raise InputError(f"agent has {len(agent)} entries, but task has {len(task)}.")
         if self._is_beside(tasks.amounts) or not _has_names(tasks):
-            tasks = tasks._replace(amounts=None)
+            tasks = replace(tasks, amounts=None)
         agent_axis, agent = _indices(agent, agents, n_agents)
         task_axis, task = _indices(task, tasks, n_tasks)
         self.axes = Axes(agent_axis, task_axis)
@@ -81,7 +82,15 @@ class PairColumns:
             return True
         if value.index.nlevels > 1:
             return False
-        return len(value) != self.axes.tasks.count or not frames.own_names(frames.axes(value)[0])
+        labels, tasks = frames.axes(value)[0], self.axes.tasks
+        if len(labels) != tasks.count or not frames.own_names(labels):
+            return True
+        if tasks.names is None and set(labels) == set(map(str, range(tasks.count))):
+            raise InputError(
+                "from_pairs: a series could be by task or by pair. Give a dict by task, or an "
+                "array by pair."
+            )
+        return set(labels) != set(tasks.by_name)
 
 
 def _has_names(tasks: Clues) -> bool:
@@ -96,7 +105,7 @@ def _sized(keys: Given, name: str) -> Given:
     flat = getattr(keys, "ndim", 1) == 1 and not isinstance(keys, str | Mapping | set)
     if not flat or not isinstance(keys, Iterable):
         raise InputError(f"{name}: expected a list with a name or an index for each pair.")
-    listed = keys if hasattr(keys, "__len__") else list(keys)
+    listed = keys if isinstance(keys, Sized) else list(keys)
     validate.require_pairs(len(listed))
     return listed
 
@@ -104,10 +113,11 @@ def _sized(keys: Given, name: str) -> Given:
 def _indices(keys: Given, clues: Clues, count: int | None) -> tuple[Axis, Ints]:
     """The axis, and each key's index on it."""
     kind = clues.kind
-    if count is not None and not (is_index(count) and count > 0):
+    if count is not None and not (is_integer(count) and count > 0):
         raise InputError(f"n_{kind}s: expected a whole number from 1, got {count!r}.")
-    if (index := _as_indices(keys)) is None:
-        named = column(keys, kind)
+    index = _as_indices(keys)
+    if index is None or _are_names(index, clues):
+        named = column(keys if index is None else index.astype(np.int64), kind)
         axis = clues.labelled(named.labels)
         if count not in (None, axis.count):
             raise InputError(f"n_{kind}s is {count}, but {axis.count} {kind}s are named.")
@@ -119,6 +129,14 @@ def _indices(keys: Given, clues: Clues, count: int | None) -> tuple[Axis, Ints]:
     return axis, index.astype(np.int32)
 
 
+def _are_names(keys: np.ndarray, clues: Clues) -> bool:
+    """Whether other arguments label this axis with these very integers, and not from 0."""
+    labels = list(clues.names) if isinstance(clues.names, tuple) else clues.labels
+    if not labels or not all(map(is_integer, labels)) or labels == list(range(len(labels))):
+        return False
+    return bool(np.isin(keys, labels).all())
+
+
 def _as_indices(keys: Given) -> np.ndarray | None:
     """The keys as an array, if they are all whole numbers."""
     if isinstance(next(iter(keys), 0), str | tuple | list):
@@ -127,7 +145,7 @@ def _as_indices(keys: Given) -> np.ndarray | None:
         array = np.asarray(keys)
     except ValueError:
         return None
-    if array.dtype == object and all(map(is_index, array)):
+    if array.dtype == object and all(map(is_integer, array)):
         array = array.astype(np.float64)
     if array.dtype.kind == "f":
         return array if np.isfinite(array).all() and (array == np.rint(array)).all() else None

@@ -26,25 +26,33 @@ def read_pairs(
             f"cost: expected {shape_text(axes.shape)}, a list of {axes.tasks.count}, or one "
             f"number; got {shape_text(cost.shape)}."
         )
-    agent, task, costs = _allowed_pairs(cost, _flags(allowed, axes), axes.shape)
+    dense = isinstance(cost, np.ndarray) and cost.ndim == 2
+    agent, task, costs = _allowed_pairs(cost, _flags(allowed, axes, dense), axes.shape)
     refuse(
         np.abs(costs) > MAX_NUMBER,
         costs,
         lambda k: f"The cost of {axes.label(agent[k], task[k])}",
         f"The limit is {MAX_NUMBER:g}. To forbid the pair, leave its cost empty.",
     )
-    rows = [_at(table, agent, task) for table in _weight_tables(weight, axes, n_resources)]
+    rows = [_at(table, agent, task) for table in _weight_tables(weight, axes, n_resources, dense)]
     weights = rows[0][None] if len(rows) == 1 else np.array(rows)
     validate.require_amounts(weights, lambda k: f"weight of {axes.label(agent[k], task[k])}")
-    return PairList(*axes.shape, agent.astype(np.int32), task.astype(np.int32), costs, weights)
+    return PairList(
+        *axes.shape,
+        agent.astype(np.int32, copy=False),
+        task.astype(np.int32, copy=False),
+        costs,
+        weights,
+    )
 
 
-def _table(value: Given, name: str, axes: Axes) -> Table:
+def _table(value: Given, name: str, axes: Axes, by_position: bool = False) -> Table:
+    """Beside a dense cost without names, even labels of two levels are taken `by_position`."""
     if isinstance(value, np.ndarray) and name == "cost":
         return value  # it was read to find the axes
     if isinstance(value, np.ndarray | list | tuple | int | float):
         return validate.table(value, name)
-    if not _has_tuples_for_tasks(value, axes):
+    if not _has_tuples_for_names(value, axes, by_position):
         value = labelled(value, name) or value
     if name == "weight" and frames.is_labelled(value) and not _may_be_matrix(value, axes):
         value = frames.as_series(value)
@@ -63,23 +71,24 @@ def _may_be_matrix(frame: Given, axes: Axes) -> bool:
     return frame.shape[::-1] == axes.shape and set(frames.axes(frame)[1]) == agents
 
 
-def _has_tuples_for_tasks(value: Given, axes: Axes) -> bool:
-    """Whether the two parts of each label name a task together, and not a pair."""
-    series = frames.is_labelled(value) and value.ndim == 1
-    if not (series or isinstance(value, Mapping)) or len(value) != axes.tasks.count:
+def _has_tuples_for_names(value: Given, axes: Axes, by_position: bool) -> bool:
+    """Whether the two parts of each label name one task or one agent together, and not a pair."""
+    if frames.is_labelled(value):
+        labels, matrix = value.index, value.ndim == 2 and _may_be_matrix(value, axes)
+    elif isinstance(value, Mapping):
+        labels, matrix, by_position = value, False, False
+    else:
         return False
-    first = next(iter(value.keys()))
-    if not isinstance(first, tuple):
+    axis = axes.agents if matrix and value.shape == axes.shape else axes.tasks
+    if len(labels) != axis.count or not isinstance(first := next(iter(labels)), tuple):
         return False
-    if axes.tasks.names:
-        return str(first) in axes.tasks.by_name
-    return series and not all(map(validate.is_index, first))
+    return any(str(first) in side.by_name for side in axes) if axis.names else by_position
 
 
-def _flags(allowed: Given, axes: Axes) -> Table | None:
+def _flags(allowed: Given, axes: Axes, by_position: bool) -> Table | None:
     if allowed is None:
         return None
-    table = _table(allowed, "allowed", axes)
+    table = _table(allowed, "allowed", axes, by_position and getattr(allowed, "ndim", 0) == 2)
     if table.shape != axes.shape:
         wanted, got = shape_text(axes.shape), shape_text(table.shape)
         raise InputError(f"allowed: expected {wanted}, got {got}.")
@@ -97,8 +106,11 @@ def _allowed_pairs(
         agent, task = cost.agent, cost.task
     elif isinstance(allowed, Entries) and not np.any(allowed.fill):
         agent, task = allowed.agent, allowed.task
+    elif isinstance(allowed, Entries):
+        agent, task = _scan(cost, None, shape)
     else:
-        agent, task = _scan(cost, None if isinstance(allowed, Entries) else allowed, shape)
+        agent, task = _scan(cost, allowed, shape)
+        return agent, task, _at(cost, agent, task)
     costs = _at(cost, agent, task)
     keep = np.isfinite(costs)
     if allowed is not None:
@@ -123,8 +135,13 @@ def _scan(
         for first in range(0, shape[0], step):
             count += int(np.count_nonzero(usable(slice(first, first + step))))
             validate.require_pairs(count, at_least=True)
-    agent, task = usable(slice(None)).nonzero()
-    return agent, task
+    mask = usable(slice(None))
+    if np.count_nonzero(mask) < mask.size:
+        agent, task = np.divmod(np.flatnonzero(mask), shape[1])
+        return agent, task
+    every = np.empty((2, *shape), np.int32)  # far faster than to search a full matrix
+    every[0], every[1] = np.arange(shape[0])[:, None], np.arange(shape[1])
+    return every[0].ravel(), every[1].ravel()
 
 
 def _at(table: Table, agent: Ints, task: Ints) -> Floats:
@@ -132,19 +149,16 @@ def _at(table: Table, agent: Ints, task: Ints) -> Floats:
         return table.at(agent, task)
     if table.ndim < 2:
         return table[task] if table.ndim else np.full(len(task), table)
-    found = table[agent, task]
+    found = table.ravel() if len(task) == table.size else table[agent, task]
     return found if found.dtype == np.float64 else validate.numbers(found, "A matrix")
 
 
-def _weight_tables(weight: Given, axes: Axes, n_resources: int) -> list[Table]:
+def _weight_tables(weight: Given, axes: Axes, n_resources: int, by_position: bool) -> list[Table]:
     """One for each resource."""
     m, n = axes.shape
-    several = is_labelled_list(weight) or (
-        isinstance(weight, list) and any(isinstance(part, Entries) for part in weight[:1])
-    )
-    if several:
-        tables = [_table(part, "weight", axes) for part in weight]
-    elif isinstance(table := _table(weight, "weight", axes), Entries):
+    if is_labelled_list(weight) or (isinstance(weight, list) and Entries in map(type, weight)):
+        tables = [_table(part, "weight", axes, by_position) for part in weight]
+    elif isinstance(table := _table(weight, "weight", axes, by_position), Entries):
         tables = [table]
     elif table.ndim == 0:
         tables = [table] * n_resources

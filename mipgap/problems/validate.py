@@ -19,17 +19,19 @@ MAX_NUMBER = 1e100  # leaves room to square and sum without overflow
 
 
 def require_size(entries: int, what: str) -> None:
+    """Refuse `what` if it has more entries than the limit."""
     if entries > MAX_ENTRIES:
         raise InputError(f"{what} makes {entries:,} entries. The limit is {MAX_ENTRIES:,}.")
 
 
 def require_pairs(count: int, *, at_least: bool = False) -> None:
+    """Refuse more allowed pairs than the limit."""
     if count > MAX_ENTRIES:
         amount = f"{'at least ' * at_least}{count:,}"
         raise InputError(f"There are {amount} allowed pairs. The limit is {MAX_ENTRIES:,}.")
 
 
-def is_index(key: Given) -> bool:
+def is_integer(key: Given) -> bool:
     return isinstance(key, int | np.integer) and not isinstance(key, bool)
 
 
@@ -45,7 +47,7 @@ def numbers(values: Given, name: str) -> Floats:
         given = np.asarray(values)
     except ValueError:
         raise InputError(f"{name}: its rows are not all of one length.") from None
-    if given.dtype in (np.float16, np.float32):
+    if given.dtype.char in "ef":  # half and single precision
         given = given.astype(str)  # keeps 0.1 as 0.1, not 0.10000000149
     if given.dtype.kind not in "biufOU":
         raise InputError(f"{name}: expected real numbers, got {given.dtype}.")
@@ -71,6 +73,7 @@ def _is_number(value: Given) -> bool:
 
 
 def mask(values: Given, name: str, shape: tuple[int, ...]) -> Mask:
+    """`values` as flags of exactly this shape."""
     flags = numbers(values, name)
     if flags.shape != shape:
         raise InputError(f"{name}: expected {shape_text(shape)}, got {shape_text(flags.shape)}.")
@@ -80,6 +83,7 @@ def mask(values: Given, name: str, shape: tuple[int, ...]) -> Mask:
 
 
 def names(values: Iterable[Given] | None, name: str, count: int) -> tuple[str, ...] | None:
+    """`count` different names, as text."""
     if values is None:
         return None
     if isinstance(values, str) or not isinstance(values, Iterable):
@@ -101,6 +105,8 @@ def names(values: Iterable[Given] | None, name: str, count: int) -> tuple[str, .
 
 def require_amounts(values: Floats, subject: Callable[[int], str]) -> None:
     """Refuse an empty, negative or huge entry of resources × anything. `subject` names column k."""
+    if not values.size or (values.min() >= 0 and values.max() <= MAX_NUMBER):
+        return
     several = len(values) > 1
     refuse(
         ~((values >= 0) & (values <= MAX_NUMBER)),

@@ -13,7 +13,7 @@ GOOD = {"cost": [[1, 2, 3], [4, 5, 6]], "weight": [[1, 1, 1], [2, 2, 2]], "capac
     ("change", "message"),
     [
         ({"cost": [[1, 2, 3], [4, 5]]}, "cost: its rows"),
-        ({"cost": [1, 2, 3]}, "agents × tasks"),
+        ({"cost": [[[1, 2, 3]]]}, "agents × tasks"),
         ({"cost": [[1, "x", 3], [4, 5, 6]]}, r"cost\[0, 1\]: 'x' is not a number"),
         ({"weight": [[1, 1], [2, 2]]}, "expected 2 × 3"),
         ({"weight": [1, -1, 1]}, "weight of task 1 on agent 0 is -1"),
