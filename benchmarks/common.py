@@ -10,9 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import mipgap
-from mipgap.mip.program import pair_matrix
 from mipgap.mip.solvers import highs, scip
-from mipgap.problems.gap import by_resource
+from mipgap.problems.textbook import textbook as textbook_model
 
 SIZES = ("05100", "05200", "10100", "10200", "20100", "20200")
 
@@ -39,12 +38,7 @@ def names(types):
 
 def textbook(problem):
     """The textbook model in the user's own numbers, as a minimisation."""
-    sign = -1 if problem.maximize else 1
-    cost, keep = sign * problem.cost, problem.allowed
-    if problem.unassigned_cost is not None:
-        cost = np.vstack([cost, problem.unassigned_cost])
-        keep = np.vstack([keep, np.isfinite(problem.unassigned_cost)])
-    return pair_matrix(cost, *by_resource(problem), keep)
+    return textbook_model(problem).matrix()
 
 
 def plain(solver, matrix, limit=60.0):

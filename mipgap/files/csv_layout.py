@@ -34,7 +34,7 @@ _MATRIX_COLUMNS = 1000  # a table with more is no long one, so that each cell is
 
 
 def grid(path: Path, text: str, commas_are_decimal: bool = False, *, alone: bool = True) -> Grid:
-    """The cells of a CSV. One that stands `alone`, outside a folder, can only be a long table."""
+    """The cells of a CSV. One that stands `alone`, with no others beside it, can only be a long table."""
     skipped = 0
     if announced := _ANNOUNCED.match(text):
         delimiter, text, skipped = announced[1], text[announced.end() :], 1
@@ -84,7 +84,8 @@ def folder_grids(folder: Path, commas_are_decimal: bool) -> list[Grid]:
     texts = {path: read_text(path) for path in paths}
     # A single column of "2,5" has no separator of its own to tell by.
     commas_are_decimal |= any(_delimiter(text, False) == ";" for text in texts.values())
-    return [grid(path, text, commas_are_decimal, alone=False) for path, text in texts.items()]
+    alone = len(paths) == 1
+    return [grid(path, text, commas_are_decimal, alone=alone) for path, text in texts.items()]
 
 
 def tables_in(folder: Path) -> list[Path]:

@@ -29,18 +29,13 @@ def grid(name: str, frame: "pd.DataFrame | pd.Series") -> Grid:
         or (own_names(axes(frame)[0]) and frame.index.dtype.kind != "i")
     ):
         frame = frame.reset_index(names=[level or "" for level in frame.index.names])
-    columns = [_cells(frame.iloc[:, k]) for k in range(frame.shape[1])]
-    header = [_cell(heading) for heading in frame.columns]
-    rows, kept = PackedRows.of(chain([header], zip(*columns, strict=True))).filled()
+    values = np.array(frame.astype(object).where(frame.notna(), ""), object)
+    for i, j in np.argwhere(gaps(frame)).tolist():
+        if isinstance(fill := _cell(values[i, j]), float):
+            values[i, j] = Gap(fill)
+    cells = (list(map(_cell, row)) for row in chain([frame.columns], values))
+    rows, kept = PackedRows.of(cells).filled()
     return Grid(f'frame "{name}"', name, rows, kept + 1)
-
-
-def _cells(column: "pd.Series") -> list[Cell]:
-    cells = list(map(_cell, column.astype(object).where(column.notna(), "").tolist()))
-    for k in np.flatnonzero(gaps(column)).tolist():
-        if isinstance(fill := cells[k], float):
-            cells[k] = Gap(fill)
-    return cells
 
 
 def _cell(value: object) -> Cell:
@@ -49,4 +44,4 @@ def _cell(value: object) -> Cell:
     # The built-in types come first, because the test for `Real` is slow.
     if isinstance(value, (float, int, Real)) and not isinstance(value, bool):
         return float(value) if abs(float(value)) < EXACT_LIMIT else str(value)
-    return str(value).strip()
+    return value if isinstance(value, Gap) else str(value).strip()

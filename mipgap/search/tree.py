@@ -90,12 +90,16 @@ class TargetTree(ABC):
         return self.solution() if outcome == FOUND else None
 
     def short_search(
-        self, target: Callable[[], float], overshoot: float, nodes: int
+        self, target: float, overshoot: float, nodes: int
     ) -> Iterator[tuple[Ints | None, int]]:
-        """Up to so many nodes. Yields each slice's solution, if any, and its effort."""
+        """Up to so many nodes. Yields each slice's solution, if any, and its effort.
+
+        Between slices the caller may lower `self.target`, and after a solution it must.
+        """
+        self.target = target
         while not self.exhausted and self.nodes < nodes:
             spent = self.effort
-            found = self.search(target(), overshoot, SLICE, nodes - self.nodes)
+            found = self.search(self.target, overshoot, SLICE, nodes - self.nodes)
             yield found, self.effort - spent
 
     def split(self) -> Self | None:

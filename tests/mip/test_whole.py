@@ -47,14 +47,13 @@ def test_costs_eighty_orders_of_magnitude_apart(solver):
 @given(small_gaps(tasks=5))
 def test_a_cover_cut_removes_the_overload_and_no_solution(problem):
     form = gap_form(problem)
-    owner = form.cost.argmin(axis=0)
+    owner = form.items.cheapest(form.cost)
     if form.plainly_infeasible or form.value(owner) is not None:
         return
     program = core_program(form, form.usable)
     values = np.zeros(len(program.matrix.cost))
-    values[program.columns(owner)] = 1
+    values[owner] = 1
     for columns, _, most in program.cuts(values):
         assert values[columns].sum() > most
         for assignment, _ in feasible_solutions(problem):
-            choice = np.array([problem.n_agents if i is None else i for i in assignment])
-            assert np.isin(program.columns(choice), columns).sum() <= most
+            assert np.isin(form.choice(assignment), columns).sum() <= most

@@ -25,7 +25,7 @@ def test_trees_that_split_and_travel_after_every_node_lose_no_solution(kind, see
     problem = correlated(seed, 5, 25) if kind == "gap" else generate("uniform", (10,), seed)
     form, best = form_of(problem), mipgap.solve(problem)
     run = Run(form, Settings())
-    root = Root(form, run, form.cost.min(axis=0)) if kind == "gap" else Ap3Root(form, run)
+    root = Root(form, run, form.items.least(form.cost)) if kind == "gap" else Ap3Root(form, run)
     waiting, splits = [root.tree_for(form.ceiling)], 0
     while waiting:
         tree = pickle.loads(pickle.dumps(waiting.pop()))

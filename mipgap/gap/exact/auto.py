@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from mipgap.gap.exact.restarts import restarts
 from mipgap.gap.exact.rins import rins
 from mipgap.gap.exact.root import Root
-from mipgap.gap.heuristics.greedy import greedy
+from mipgap.gap.heuristics.greedy import MANY_AGENTS, greedy
 from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
 from mipgap.mip.auto import by_mip, by_reduced_mips, start_from_relaxation
 from mipgap.problems.gap_form import GapForm
@@ -28,6 +28,7 @@ MIP_PAIRS = 3  # per task, in the first reduced MIP
 
 # Each waits until a short proof would be over. The shares were tuned on types C to E.
 DECODING: Shares = {"due": 3e8, "share": 10, "least_share": 10}
+BULK_DIVES: Shares = {"due": 0, "share": 4.0, "least_share": 0.1}
 DIVES: Shares = {"due": 3e8, "share": 2.0, "least_share": 0.4}
 RINS: Shares = {"due": 5e8, "share": 0.8, "least_share": 0.6}
 RESTARTS: Shares = {"due": 6e8, "share": 0.4, "least_share": 0.05}
@@ -92,6 +93,19 @@ def _improvers(root: Callable[[], Root], run: Run) -> list[Searcher]:
 
         yield from fresh_starts(root().form, run)
 
+    def bulk_diving() -> Iterator[int]:
+        from mipgap.gap.exact.bulk_dive import bulk_dive
+
+        while True:
+            yield from bulk_dive(root(), run)
+
+    if root().form.n_agents > MANY_AGENTS:
+        return [
+            Searcher(bulk_diving(), **BULK_DIVES, urgent=far_off),
+            Searcher(diving(), **DIVES),
+            Searcher(rins(root, run), **RINS, urgent=lambda: run.cutoff <= run.bound),
+            Searcher(probing(), **CHAINS),
+        ]
     return [
         Searcher(decoding(), **DECODING),
         Searcher(diving(), **DIVES, urgent=far_off),

@@ -103,8 +103,8 @@ def _share_out(whole: Subproblem, enough: float, run: Run) -> Generator[int, Non
     pairs, dual = subset(part.pairs, part.agent, kept), part.dual
     tree = Tree(pairs, part.origin[kept], dual.price, dual.knapsack, new_pseudo_costs(len(kept)))
     target = (enough if enough == form.ceiling else min(enough, part.bound + 2 * unit)) - part.paid
-    for found, effort in tree.short_search(lambda: target, OVERSHOOT * unit, NODES):
+    for found, effort in tree.short_search(target, OVERSHOOT * unit, NODES):
         if found is not None:
-            best, target = np.r_[part.start.fixed, found], form.scale.below(form.total(found))
+            best, tree.target = np.r_[part.start.fixed, found], form.scale.below(form.total(found))
         yield effort + SETUP_EFFORT
     return best

@@ -99,7 +99,7 @@ def evaluate(
         if attempt and (attempt == PASSES or live > AGAIN * before):
             break
         before, left = live, target - paid
-        bound, _, solved = climb(pairs, dual, left, left + overshoot, PACE, ROUNDS)
+        bound, _, solved = climb(pairs, dual, left, left + overshoot, PACE, ROUNDS, False)
         if bound > left:
             return CLOSED, paid + bound
         if solved and _adopt_knapsacks(pairs, fixed) <= left:

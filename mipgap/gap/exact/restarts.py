@@ -32,10 +32,11 @@ def _restart(root: Root, run: Run) -> Generator[int, None, bool]:
     tree.node.pseudo_costs["up_gain"] += FIRST_GAIN * run.random.random(len(tree.origins))
     yield SETUP_EFFORT + PAIR_EFFORT * len(root.rise) + COPY_EFFORT * len(tree.origins)
     overshoot = overshoot_for(step, target - root.bound)
-    for found, effort in tree.short_search(lambda: min(target, run.cutoff), overshoot, nodes):
+    for found, effort in tree.short_search(min(target, run.cutoff), overshoot, nodes):
         if found is not None and not run.offer(found):
             return False
         yield effort
+        tree.target = min(target, run.cutoff)
         if target < run.bound:
             break
     return True

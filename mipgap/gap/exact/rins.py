@@ -30,7 +30,7 @@ AVERAGED_ROUNDS = 300  # enough for the average to settle
 
 def rins(current: Callable[[], Root], run: Run) -> Iterator[int]:
     """Yields efforts."""
-    form, known, size, value, target = current().form, None, float(FIRST_TASKS), np.inf, np.inf
+    form, known, size, value = current().form, None, float(FIRST_TASKS), np.inf
     n, overshoot = form.n_tasks, overshoot_for(small_step(form))
     while True:
         if (root := current()) is not known:
@@ -51,11 +51,11 @@ def rins(current: Callable[[], Root], run: Run) -> Iterator[int]:
             keep[choice[run.random.choice(order[:FEWEST_TASKS])]], target = False, value
         tree = root.tree_on(np.flatnonzero(keep))
         yield SETUP_EFFORT + PAIR_EFFORT * len(keep) + COPY_EFFORT * len(tree.origins)
-        for found, effort in tree.short_search(lambda: target, overshoot, NODES):  # noqa: B023
+        for found, effort in tree.short_search(target, overshoot, NODES):
             if found is not None:
                 if not run.offer(found):
                     return
-                choice, value, target = found, form.total(found), run.cutoff
+                choice, value, tree.target = found, form.total(found), run.cutoff
             yield effort
         size = min(max(size * (GROWTH if tree.exhausted else SHRINKAGE), FEWEST_TASKS), n)
 
@@ -65,6 +65,6 @@ def _average(root: Root, reach: float, overshoot: float) -> tuple[Floats, int]:
     kept, share = np.flatnonzero(root.rise <= reach), np.zeros(len(root.rise))
     pairs = subset(root.pairs, root.form.agent, kept)
     dual = new_dual(len(pairs.room), root.dual.price, knapsack_for(root.form))
-    climb(pairs, dual, np.inf, root.bound + overshoot, PACE, AVERAGED_ROUNDS)
+    climb(pairs, dual, np.inf, root.bound + overshoot, PACE, AVERAGED_ROUNDS, False)
     share[kept] = pairs.share
     return share, int(dual.effort[0])

@@ -36,7 +36,7 @@ from mipgap.search.settings import ENDLESS
 BATCH = 3_000_000  # candidates looked at between looks at the clock
 FRESH_PATIENCE = 500  # probes, before a fresh start can count as stuck
 NANOSECONDS = 4  # per candidate, about
-FOCUSED_NANOSECONDS = 8  # the same in the focused search, which jumps about in memory
+FOCUSED_NANOSECONDS = 12  # the same in the focused search, which jumps about in memory
 CHECK_EFFORT = 20  # candidates per task between offers, whose checks then take a small share
 LEAST_PENALTY, MOST_PENALTY = 0.5, 1e6  # times the fair one; lower ones only invite overload
 TINY = 1e-300  # keeps a divisor above 0

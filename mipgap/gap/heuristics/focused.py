@@ -22,7 +22,7 @@ LENGTH, BREADTH = 6, 30  # of a chain; longer searches gain less than further ki
 RISE = 1.3  # of an overloaded agent's penalty when no chain helps; slow rises find cheap repairs
 HOPELESS = 1e9  # times the fair penalty: if that does not clear an overload, chains cannot
 KICK_EFFORT = 10_000  # candidates; a kick that takes longer to repair seldom gains
-KICK_PENALTY = 4.0  # times the fair one; under less, the overloads spread faster than they clear
+KICK_PENALTY = 2.0  # times the fair one; higher ones make for hasty, dear repairs
 KICK_REACH = 0.5  # cost scales: the most by which a kick raises its task's priced cost
 
 

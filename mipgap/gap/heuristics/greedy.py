@@ -21,7 +21,7 @@ RENEWAL = 4  # the regrets are renewed after one in so many of the waiting tasks
 STIFFENING = 1.5  # of the penalties before a descent, so that it undoes less of the repair
 MANY_AGENTS = 100  # with more, whole sweeps and whole probes lose to the focused search
 CHAIN_NEAR = 6  # chains look only at the cheap end of an agent's candidates, so they afford more
-FIRST_PENALTY = 1.5  # times the fair one; less ends a little better, after many more moves
+FIRST_PENALTY = 2.5  # times the fair one; less takes longer, and more ends worse
 
 
 class _Construction(NamedTuple):
@@ -40,7 +40,7 @@ def greedy(form: GapForm, run: Run, rate: Floats | None = None) -> None:
         return
     rate = capacity_rates(form, run) if rate is None else rate
     if form.n_agents > MANY_AGENTS:
-        complete(form, run, rate, np.full(form.n_tasks, -1))
+        complete(form, run, rate, np.full(form.n_tasks, -1), FIRST_PENALTY)
         return
     priced, now = priced_costs(form, rate), new_assignment(form)
     choice = construct(form, priced, np.full(form.n_tasks, -1))
@@ -62,14 +62,17 @@ def greedy(form: GapForm, run: Run, rate: Floats | None = None) -> None:
         run.offer(now.choice)
 
 
-def complete(form: GapForm, run: Run, rate: Floats, partial: Ints) -> None:
-    """Place the tasks whose pair is −1, repair and descend by chains, and offer the result."""
+def complete(form: GapForm, run: Run, rate: Floats, partial: Ints, penalty: float) -> None:
+    """Place the tasks whose pair is −1, repair and descend by chains, and offer the result.
+
+    The first `penalty` for an overload is a multiple of the fair one.
+    """
     from mipgap.gap.heuristics.focused import new_focus, settle_all
     from mipgap.gap.heuristics.state import new_state
 
     state = new_state(form, run, CHAIN_NEAR, rate)
     focus, choice = new_focus(state, form.cost_scale), construct(form, state.priced, partial)
-    for _ in settle_all(focus, choice, FIRST_PENALTY * state.fair):
+    for _ in settle_all(focus, choice, penalty * state.fair):
         if run.should_stop():
             break
     if repair(state.now, state.near, run):

@@ -1,7 +1,7 @@
 """Climb from rough prices to near the Dantzig-Wolfe bound."""
 
 from collections.abc import Iterator
-from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from mipgap.gap.relaxation.volume import Dual, climb
 from mipgap.search.stages import Core, Relaxation, stages
 
 CORE = 4  # pairs per task that the steps look at, to begin with
+FEW_AGENTS = 100  # with more, what the prices can gain grows with their number
 PAIR_EFFORT = 30  # in one step, at the most
 
 
@@ -21,16 +22,22 @@ def ascend(
     agent = agents_of(pairs)
 
     def evaluate() -> tuple[float, bool]:
-        bound, _, solved = climb(pairs, dual, -np.inf, 0.0, 0.0, 1)
+        bound, _, solved = climb(pairs, dual, -np.inf, 0.0, 0.0, 1, False)
         return bound, solved
 
     def narrow(size: int) -> Core:
         whole = len(pairs.task) <= 2 * size
         core = pairs if whole else subset(pairs, agent, _promising(pairs, agent, dual, size))
-        return Core(partial(climb, core, dual), PAIR_EFFORT * len(core.task) + 1, whole)
+        calls = count()
+
+        def go_on(goal: float, aim: float, pace: float, steps: int) -> tuple[float, float, bool]:
+            return climb(core, dual, goal, aim, pace, steps, next(calls) > 0)
+
+        return Core(go_on, PAIR_EFFORT * len(core.task) + 1, whole)
 
     relaxation = Relaxation(dual.price, evaluate, narrow, CORE * len(pairs.open))
-    return stages(relaxation, reach, finest, rounds, enough)
+    size = max(len(pairs.room) / FEW_AGENTS, 1)
+    return stages(relaxation, reach * size, finest * size, rounds, enough)
 
 
 def _promising(pairs: Pairs, agent: Ints, dual: Dual, size: int) -> Ints:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
-from mipgap.common.arrays import Ints, Mask
+from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.gap.relaxation.subproblem import Subproblem
 from mipgap.search.run import Run
 
@@ -29,16 +29,15 @@ def dive(
     for _ in range(STEPS * len(part.agents)):
         if part.bound > enough or part.bound == np.inf or run.should_stop():
             return None
-        count, pairs = len(part.agents), part.pairs
+        count = len(part.agents)
         if len(part.tasks) <= open_tasks or count <= 2 or (part.solved and not objections):
             return part
         if not part.solved:
             part.lean_to_average()
-        doubt = np.bincount(part.agent, np.abs(pairs.taken - pairs.share), count)
-        doubt = (doubt + LEAST_DOUBT) * run.random.lognormal(0, NOISE, count)
+        doubt = noisy_doubts(part, run.random)
         share, best = min(enough - part.bound, part.form.cost_scale) / count, None
         for agent in np.argsort(doubt)[:2]:
-            child = _next(part, agent, objections)
+            child = _next(part, np.arange(count) == agent, objections)
             child.price(enough, run, part.bound)
             best = child if best is None or child.bound < best.bound else best
             yield child.effort
@@ -48,10 +47,15 @@ def dive(
     return None
 
 
-def _next(part: Subproblem, agent: int, objections: Objections | None) -> Subproblem:
+def noisy_doubts(part: Subproblem, random: np.random.Generator) -> Floats:
+    """By agent: the order in which to give them their knapsacks."""
+    return (part.doubts() + LEAST_DOUBT) * random.lognormal(0, NOISE, len(part.agents))
+
+
+def _next(part: Subproblem, agent: Mask, objections: Objections | None) -> Subproblem:
     """Give the agent its knapsack, or else refuse the least settled pair that breaks a rule."""
     if objections:
-        slots = part.knapsack_of(agent)
+        slots = part.knapsacks_of(agent)
         blamed = slots[objections(np.r_[part.origin[slots], part.start.fixed])[: len(slots)]]
         if len(blamed):
             return part.without(blamed[part.pairs.share[blamed].argmin()])

@@ -13,7 +13,12 @@ from mipgap.problems.scale import TOLERANCE
 from mipgap.search.run import Run
 
 MOST_EFFORT = 1.5e9  # after that, other searches are worth more than the last digits
+MOST_AGENT_EFFORT = 6e5  # thousands of agents need some hundred steps, whatever those take
 KNAPSACK_TOLERANCE = 1e-4  # of the cost scale: too little to weaken a bound
+
+
+def most_effort(form: GapForm) -> float:
+    return max(MOST_EFFORT, MOST_AGENT_EFFORT * form.n_agents)
 
 
 def knapsack_for(form: GapForm) -> Knapsack:
@@ -35,7 +40,7 @@ class Prices:
             run.raise_bound(bound if bound <= form.ceiling else np.inf)
             if run.should_stop():
                 return
-            if self.dual.effort[0] > MOST_EFFORT and bound > -np.inf:
+            if self.dual.effort[0] > most_effort(form) and bound > -np.inf:
                 break
         reach = min(run.value, form.ceiling) - bound + unit
         self.bound = solve_knapsacks(self.pairs, self.dual)

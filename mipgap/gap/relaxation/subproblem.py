@@ -11,7 +11,7 @@ from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.gap.relaxation.knapsack import Knapsack
 from mipgap.gap.relaxation.pairs import new_pairs
 from mipgap.gap.relaxation.penalties import new_penalties, penalise
-from mipgap.gap.relaxation.volume import climb, new_dual, solve_knapsacks
+from mipgap.gap.relaxation.volume import long_climb, new_dual, solve_knapsacks
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.items import ListedItems
 from mipgap.search.run import Run
@@ -69,16 +69,21 @@ class Subproblem:
     def effort(self) -> int:
         return int(self.dual.effort[0])
 
-    def price(self, enough: float, run: Run, guess: float | None = None) -> None:
-        """Raise the bound from near `guess`. Only solutions of at most `enough` are of interest."""
+    def price(self, enough: float, run: Run, guess: float | None = None, steps: float = 1) -> None:
+        """Raise the bound from near `guess`. Only solutions of at most `enough` are of interest.
+
+        `steps` says how many agents have got their knapsacks since the last pricing.
+        """
         if self.bound == np.inf:
             return
         pairs, dual, rounds = self.pairs, self.dual, self.start.rounds
         bound = solve_knapsacks(pairs, dual) if guess is None else guess - self.paid
-        left, reach = enough - self.paid, REACH * self.form.cost_scale
+        left, reach = enough - self.paid, steps * REACH * self.form.cost_scale
         for _ in range(MOST_STAGES):
             goal, aim = bound + reach, bound + OVERSHOOT * reach
-            bound, _, self.solved = climb(pairs, dual, min(left, goal), aim, FIRST_PACE, rounds)
+            bound, self.solved = long_climb(
+                pairs, dual, min(left, goal), aim, FIRST_PACE, rounds, run
+            )
             if bound > left or bound <= goal or self.solved or run.should_stop():
                 break
             reach *= 2
@@ -97,23 +102,27 @@ class Subproblem:
         pull = LEAN * self.form.cost_scale * (self.pairs.share - 1 / 2)
         solve_knapsacks(self.pairs._replace(cost=self.pairs.cost - pull), self.dual)
 
-    def knapsack_of(self, agent: int) -> Ints:
-        """Its slots."""
-        first, end = self.pairs.start[agent], self.pairs.end[agent]
-        return first + np.flatnonzero(self.pairs.taken[first:end])
+    def doubts(self) -> Floats:
+        """By agent: how far its knapsack lies from its average over the volume steps."""
+        change = np.abs(self.pairs.taken - self.pairs.share)
+        return np.bincount(self.agent, change, len(self.agents))
 
-    def after(self, agent: int) -> "Subproblem":
-        """What is left when the agent gets its knapsack."""
-        slots, left = self.knapsack_of(agent), np.ones(len(self.tasks), bool)
+    def knapsacks_of(self, agents: Mask) -> Ints:
+        """Their slots."""
+        return np.flatnonzero(agents[self.agent] & (self.pairs.taken > 0))
+
+    def after(self, agents: Mask) -> "Subproblem":
+        """What is left when these agents get their knapsacks, which share no task."""
+        slots, left = self.knapsacks_of(agents), np.ones(len(self.tasks), bool)
         left[self.pairs.task[slots]] = False
-        others, (candidates, of_agent, task) = self.agents != self.agents[agent], self._candidates
+        others, (candidates, agent, task) = ~agents, self._candidates
         start = self.start._replace(
             price=self.dual.price[left],
             rate=self.dual.rate[others],
             room=self.start.room[others],
             fixed=np.concatenate([self.start.fixed, self.origin[slots]]),
         )
-        candidates = candidates[(of_agent != agent) & left.take(task)]
+        candidates = candidates[others.take(agent) & left.take(task)]
         return Subproblem(self.form, self.agents[others], self.tasks[left], candidates, start)
 
     def without(self, slot: int) -> "Subproblem":

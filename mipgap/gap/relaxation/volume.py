@@ -8,6 +8,7 @@ from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.relaxation.knapsack import NOTHING, Knapsack, effort_of, pack
 from mipgap.gap.relaxation.pairs import Pairs
 from mipgap.kernels.jit import inline_once, kernel
+from mipgap.search.run import Run
 from mipgap.search.volume_step import DENORMAL_GUARD, advance, begin, memory_of
 
 LONGEST_CLIMB = 120_000_000  # effort; a kernel cannot see the clock
@@ -25,6 +26,7 @@ class Dual(NamedTuple):
     worth: Floats  # by agent: the knapsack's value
     rate: Floats
     usual_core: Ints
+    turns: Ints  # one number: the steps of this climb so far
     effort: Ints  # one count of work done, in units of about a nanosecond
     knapsack: Knapsack
 
@@ -39,6 +41,7 @@ def new_dual(n_agents: int, price: Floats, knapsack: Knapsack) -> Dual:
         np.zeros(n_agents),
         np.zeros(n_agents),
         np.zeros(n_agents, np.int64),
+        np.zeros(1, np.int64),
         np.zeros(1, np.int64),
         knapsack,
     )
@@ -77,24 +80,41 @@ def relax(pairs: Pairs, dual: Dual, price: Floats) -> float:
 
 def solve_knapsacks(pairs: Pairs, dual: Dual) -> float:
     """Solve them at `dual.price`, and return the bound."""
-    return climb(pairs, dual, np.inf, 0.0, 0.0, 0)[0]
+    return climb(pairs, dual, np.inf, 0.0, 0.0, 0, False)[0]
+
+
+def long_climb(
+    pairs: Pairs, dual: Dual, enough: float, aim: float, pace: float, rounds: int, run: Run
+) -> tuple[float, bool]:
+    """`climb`, in as many calls as a large problem needs."""
+    done = 0
+    while True:
+        bound, pace, solved = climb(pairs, dual, enough, aim, pace, rounds - done, done > 0)
+        done = int(dual.turns[0])
+        if solved or bound > enough or done in (0, rounds) or run.should_stop():
+            return bound, solved
 
 
 @kernel
 def climb(
-    pairs: Pairs, dual: Dual, enough: float, aim: float, pace: float, rounds: int
+    pairs: Pairs, dual: Dual, enough: float, aim: float, pace: float, rounds: int, resume: bool
 ) -> tuple[float, float, bool]:
     """Improve `dual.price`, with steps sized to reach `aim`, until the bound passes `enough`.
 
     Returns the bound, the pace that the steps ended with, and whether the knapsacks took every
     open task exactly once. Then `pairs.taken` is a solution. If all the rounds are used, the
-    knapsacks are left solved at the best prices.
+    knapsacks are left solved at the best prices. To `resume` is to keep the last call's direction.
     """
-    begin(dual)
-    best, fails, memory = NOTHING, 0, memory_of(rounds)
+    for j in range(len(dual.price)):
+        dual.trial[j] = dual.price[j]
+    if not resume:
+        begin(dual)
+    first = dual.turns[0] = dual.turns[0] * resume
+    best, fails, memory = NOTHING, 0, memory_of(first + rounds)
     limit = dual.effort[0] + LONGEST_CLIMB
-    for turn in range(rounds + 1):
-        last = turn == rounds or dual.effort[0] > limit
+    for turn in range(first, first + rounds + 1):
+        dual.turns[0] = turn
+        last = turn == first + rounds or (dual.effort[0] > limit and turn > first + 1)
         bound = relax(pairs, dual, dual.price if last else dual.trial)
         if last:
             return bound, pace, False

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 import mipgap
 from mipgap import GAP
 from mipgap.gap.exact.dives import dives
-from mipgap.gap.exact.rins import disputes
+from mipgap.gap.exact.rins import rins
+from mipgap.gap.exact.bulk_dive import bulk_dive
 from mipgap.gap.exact.root import Root
 from mipgap.gap.heuristics.decoding import quick_solutions
 from mipgap.gap.heuristics.ejection_chain import fresh_starts
@@ -36,7 +37,7 @@ def alone(searcher, problem, *, start=False, slices=10**6):
     rate = capacity_rates(form, run)
     if start:
         greedy(form, run, rate)
-    work = searcher(Root(form, run, priced_costs(form, rate).min(axis=0)), run)
+    work = searcher(Root(form, run, form.items.least(priced_costs(form, rate))), run)
     for _ in range(slices):
         if run.should_stop():
             break
@@ -83,7 +84,8 @@ def test_reduced_mip_alone_proves_the_optimum(seed):
 
 IMPROVERS = {
     "dives": dives,
-    "disputes": lambda root, run: disputes(lambda: root, run),
+    "bulk dive": bulk_dive,
+    "rins": lambda root, run: rins(lambda: root, run),
     "fresh starts": lambda root, run: fresh_starts(root.form, run),
     "quick solutions": lambda root, run: quick_solutions(root.form, run),
 }

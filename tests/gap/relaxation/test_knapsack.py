@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from mipgap.gap.relaxation.knapsack import new_knapsack
 from mipgap.gap.relaxation.pairs import masked_pairs
 from mipgap.gap.relaxation.penalties import new_penalties, penalise
-from mipgap.gap.relaxation.volume import climb, new_dual
+from mipgap.gap.relaxation.volume import new_dual, solve_knapsacks
 from tests.oracles import subsets
 
 N = 11
@@ -28,7 +28,7 @@ def test_value_and_penalties_match_enumeration_as_the_profits_drift(seed, heavie
     dual.price[:] = 10 * weight / heaviest
     for _ in range(6):
         dual.price[:] += random.normal(0, 1, N).round(seed % 3)
-        climb(pairs, dual, np.inf, 0.0, 0.0, 0)
+        solve_knapsacks(pairs, dual)
         values = fitting @ dual.price
         assert values.max() - 1e-9 <= dual.worth[0] <= values.max() + tolerance + 1e-9
         assert pairs.weight @ pairs.taken <= room

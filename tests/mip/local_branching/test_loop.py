@@ -8,7 +8,7 @@ import mipgap
 from mipgap import GAP
 from mipgap.mip.local_branching.cuts import Neighbourhoods
 from mipgap.mip.local_branching.loop import Options, branch
-from mipgap.mip.program import pyomo_program
+from mipgap.mip.program import whole_program
 from mipgap.mip.search import Answer, MipSearch
 from mipgap.mip.solvers.protocol import Ending, Limits
 from mipgap.problems.gap_form import gap_form
@@ -56,8 +56,8 @@ class Script:
     def __init__(self, solver, *endings):
         form = gap_form(GAP([[0] * 5, [1] * 5], [1] * 5, [5, 5]))
         self.run = Run(form, Settings(solver=solver))
-        self.run.offer(np.array([1, 1, 1, 1, 0]))
-        self.mip, self.asked, script = MipSearch(pyomo_program(form), self.run), [], iter(endings)
+        self.run.offer(form.choice([1, 1, 1, 1, 0]))
+        self.mip, self.asked, script = MipSearch(whole_program(form), self.run), [], iter(endings)
         cuts = Neighbourhoods(self.mip)
 
         def solve(limits):
@@ -67,7 +67,7 @@ class Script:
                 cuts.release()
                 raise StopIteration
             if choice:
-                self.run.offer(np.array(choice))
+                self.run.offer(form.choice(choice))
                 choice = self.mip.program.solution(self._values(choice))
             return Answer(ending, choice)
 
@@ -78,7 +78,7 @@ class Script:
 
     def _values(self, choice):
         values = np.zeros(10)
-        values[self.mip.program.columns(np.array(choice))] = 1
+        values[self.run.form.choice(choice)] = 1
         return values
 
     def assert_leaves(self, *rules):
@@ -86,7 +86,9 @@ class Script:
         self.run.accept = lambda solution: None
         for choice in self.ALL:
             expected = all((choice != centre).sum() >= least for centre, least in rules)
-            assert (self.mip.complete(choice, Limits()).solution is not None) == expected
+            assert (
+                self.mip.complete(self.run.form.choice(choice), Limits()).solution is not None
+            ) == expected
 
 
 CENTRE, BETTER, WORSE = [1, 1, 1, 1, 0], [0, 0, 1, 1, 0], [1, 1, 1, 1, 1]

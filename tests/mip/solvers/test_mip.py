@@ -62,9 +62,9 @@ def test_rows_and_bounds_change_in_place(solver):
 
 def test_a_warm_start_is_taken_even_with_a_cutoff(solver):
     program, mip = loaded(solver, "d", (5, 60))
-    owner = np.array(mipgap.solve(program.form.problem).assignment)
+    owner = program.form.choice(mipgap.solve(program.form.problem).assignment)
     start = np.zeros(len(program.matrix.cost))
-    start[program.columns(owner)] = 1
+    start[program.column_of[owner]] = 1
     best = program.form.value(owner)
     assert value(program, solve(mip, Limits(nodes=1, cutoff=best + 50), start)) == best
 
