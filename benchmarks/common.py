@@ -7,8 +7,6 @@ import sys
 import time
 from pathlib import Path
 
-import numpy as np
-
 import mipgap
 from mipgap.mip.solvers import highs, scip
 from mipgap.problems.textbook import textbook as textbook_model

@@ -9,9 +9,9 @@ from mipgap.common.text import figure, percent
 from mipgap.problems.plan_tables import assignment_table
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from mipgap.plots.canvas import Canvas
     from mipgap.problems.dispatch import Problem
 
 FORMAT_VERSION = 1  # of stored results and tables of runs
@@ -101,7 +101,7 @@ class Result:
         frame = pd.DataFrame(rows, columns=heading)
         return frame.astype({"agent": "Int64"}) if "agent" in frame and not self.agents else frame
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Canvas":
         """A Matplotlib figure of the best value and the bound over time, and each agent's load."""
         from mipgap.plots.progress import run_figure
 
@@ -139,7 +139,7 @@ class BoundResult:
         names = (item.name for item in fields(self))
         return {name: getattr(self, name) for name in names if name not in ("prices", "columns")}
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Canvas":
         """A Matplotlib figure of the bound over time."""
         from mipgap.plots.progress import run_figure
 

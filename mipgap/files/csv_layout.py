@@ -34,7 +34,7 @@ _MATRIX_COLUMNS = 1000  # a table with more is no long one, so that each cell is
 
 
 def grid(path: Path, text: str, commas_are_decimal: bool = False, *, alone: bool = True) -> Grid:
-    """The cells of a CSV. One that stands `alone`, with no others beside it, can only be a long table."""
+    """The cells of a CSV. One that stands `alone`, without others, can only be a long table."""
     skipped = 0
     if announced := _ANNOUNCED.match(text):
         delimiter, text, skipped = announced[1], text[announced.end() :], 1

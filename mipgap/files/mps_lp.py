@@ -44,7 +44,7 @@ def named(
     name: str, model: LinearModel, maximize: bool = False, comments: Sequence[str] = ()
 ) -> NamedMatrix:
     """Each variable and row is called after its family and its indices, as in x(0_7)."""
-    if not any(len(family.index) for family in model.variables):  # a file must have a variable
+    if not any(len(family.indices) for family in model.variables):  # a file must have a variable
         model.add_variables("nothing", np.empty((1, 0), np.int64), cost=0, upper=0)
     columns, rows = _names(model.variables), _names(model.rows)
     return NamedMatrix(name, model.matrix(), columns, rows, maximize, comments)
@@ -54,7 +54,7 @@ def _names(families: Sequence[Variables | Rows]) -> list[str]:
     return [
         f"{family.name}({'_'.join(map(str, index))})" if index else family.name
         for family in families
-        for index in family.index.tolist()
+        for index in family.indices.tolist()
     ]
 
 

@@ -63,7 +63,7 @@ def variables_of(model: Any, linear: LinearModel) -> tuple[list[Any], list[Any]]
     found = [
         variable[key]
         for variable, family in zip(families, linear.variables, strict=True)
-        for key in _keys(family.index)
+        for key in _keys(family.indices)
     ]
     known = set(map(id, found))
     return found, [v for family in families for v in family.values() if id(v) not in known]
@@ -79,7 +79,7 @@ def _filled(model: Any, problem: Problem, *sides: Any) -> Any:
     """`sides` are the sets of `x`."""
     linear, sign = textbook(problem), -1 if problem.maximize else 1
     x, *others = linear.variables
-    dense = math.prod(map(len, sides)) - len(x.index) <= MOST_FIXED
+    dense = math.prod(map(len, sides)) - len(x.indices) <= MOST_FIXED
     model.x = pyo.Var(*sides, domain=pyo.Binary, dense=dense, bounds=None if dense else (0, 0))
     for family in others:
         model.add_component(family.name, _variable(family))
@@ -113,19 +113,19 @@ def _index_set(index: Ints) -> list[Any]:
 
 def _variable(family: Variables) -> Any:
     if family.integer and (family.upper == 1).all():
-        return pyo.Var(*_index_set(family.index), domain=pyo.Binary)
+        return pyo.Var(*_index_set(family.indices), domain=pyo.Binary)
     bounds = dict(
-        zip(_keys(family.index), ((0, most) for most in family.upper.tolist()), strict=True)
+        zip(_keys(family.indices), ((0, most) for most in family.upper.tolist()), strict=True)
     )
     domain = pyo.NonNegativeIntegers if family.integer else pyo.NonNegativeReals
-    return pyo.Var(*_index_set(family.index), domain=domain, bounds=bounds)
+    return pyo.Var(*_index_set(family.indices), domain=domain, bounds=bounds)
 
 
 def _constraint(rows: Rows, columns: np.ndarray) -> Any:
     stated, limits = {}, zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)
     spans = (slice(*ends) for ends in pairwise(rows.start.tolist()))
-    for key, span, (lower, upper) in zip(_keys(rows.index), spans, limits, strict=True):
+    for key, span, (lower, upper) in zip(_keys(rows.indices), spans, limits, strict=True):
         total = dot(rows.coefficient[span], columns[rows.column[span]])
         sides = [side if math.isfinite(side) else None for side in (lower, upper)]
         stated[key] = total == upper if lower == upper else (sides[0], total, sides[1])
-    return pyo.Constraint(*_index_set(rows.index), rule=stated)
+    return pyo.Constraint(*_index_set(rows.indices), rule=stated)

@@ -10,6 +10,7 @@ from mipgap.common.arrays import Floats
 
 EXACT_LIMIT = 2.0**53  # whole numbers below this are exact in a float
 SAMPLE = 64  # so many numbers usually refute a guess about them all, far sooner than all do
+BLOCK = 16_000  # numbers at a time, since a larger copy needs fresh pages of memory
 UNIQUE_DIGITS = 1e15  # past these, two decimals can share one float
 NOISY_DIGITS = 1e11  # past these, noise could not be told from a last digit
 MOST_PLACES = 22  # the last exact power of ten
@@ -21,7 +22,7 @@ def exact(number: float) -> Fraction:
 
 
 def exact_sum(numbers: Floats) -> Fraction:
-    if np.abs(numbers).sum() < EXACT_LIMIT and (numbers == np.rint(numbers)).all():
+    if np.abs(numbers).sum() < EXACT_LIMIT and _are_whole(numbers):
         return Fraction(int(numbers.sum()))
     with decimal.localcontext(_WIDE):
         return Fraction(sum(map(Decimal, map(repr, numbers.tolist())), Decimal(0)))
@@ -32,7 +33,7 @@ def decimal_places(numbers: Floats, *, noise: float = 0.0) -> int | None:
 
     `noise` forgives a relative error, such as that of 35 × 0.01 = 0.35000000000000003.
     """
-    if (numbers == np.rint(numbers)).all():
+    if _are_whole(numbers):
         return 0
     largest = np.abs(numbers).max()
     for places in range(MOST_PLACES + 1):
@@ -42,6 +43,11 @@ def decimal_places(numbers: Floats, *, noise: float = 0.0) -> int | None:
         if all(_on_grid(part, 10.0**places, forgiven) for part in (numbers[:SAMPLE], numbers)):
             return places
     return None
+
+
+def _are_whole(numbers: Floats) -> bool:
+    blocks = (numbers[k : k + BLOCK] for k in range(0, len(numbers), BLOCK))
+    return all((block == np.rint(block)).all() for block in blocks)
 
 
 def _on_grid(numbers: Floats, factor: float, noise: float) -> bool:

@@ -31,7 +31,8 @@ class Form(ABC):
     @cached_property
     def ceiling(self) -> float:
         """No solution costs more."""
-        dearest = -self.items.least(np.where(self.usable, -self.cost, 0))
+        negated = np.negative(self.cost, out=np.zeros_like(self.cost), where=self.usable)
+        dearest = -self.items.least(negated)
         return float(dearest.clip(0).sum()) * (1 + TOLERANCE)
 
     @cached_property

@@ -25,6 +25,14 @@ class Items(ABC):
     def spread(self, by_item: np.ndarray) -> np.ndarray:
         """For each option, its item's entry."""
 
+    def subtract(self, values: Floats, by_item: Floats) -> None:
+        """In place, from each option its item's entry."""
+        values -= self.spread(by_item)
+
+    def least_positive(self, values: Floats) -> Floats:
+        """By item; infinite for one that has none."""
+        return self.least(np.where(values > 0, values, np.inf))
+
     def cheapest(self, values: Floats) -> Ints:
         """By item, the first option with the least value; −1 if it has none."""
         best = np.flatnonzero(values == self.spread(self.least(values)))[::-1]
@@ -60,7 +68,7 @@ class ListedItems(Items):
 
 @dataclass(frozen=True, eq=False)
 class EqualItems(Items):
-    """Each item has `size` options, one after the other."""
+    """Each item has `size` options, one after the other. They are many, so copies are spared."""
 
     size: int
     count: int
@@ -73,3 +81,10 @@ class EqualItems(Items):
 
     def spread(self, by_item: np.ndarray) -> np.ndarray:
         return np.repeat(by_item, self.size)
+
+    def subtract(self, values: Floats, by_item: Floats) -> None:
+        values.reshape(self.count, self.size)[:] -= by_item[:, None]
+
+    def least_positive(self, values: Floats) -> Floats:
+        rows = values.reshape(self.count, self.size)
+        return rows.min(axis=1, where=rows > 0, initial=np.inf)

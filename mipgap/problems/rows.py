@@ -32,7 +32,7 @@ class Variables(NamedTuple):
     """A family of variables from 0 up."""
 
     name: str
-    index: Ints  # a row of indices for each variable; the one variable of its family has none
+    indices: Ints  # a row of indices for each variable; the one variable of its family has none
     cost: Floats  # to be minimised
     upper: Floats
     integer: bool
@@ -50,7 +50,7 @@ class Rows(NamedTuple):
     """A family of rows, compressed."""
 
     name: str
-    index: Ints  # as for variables
+    indices: Ints  # as for variables
     start: Ints
     column: Ints
     coefficient: Floats
@@ -69,7 +69,7 @@ class LinearModel:
         self, name: str, index: Ints, cost: ArrayLike, upper: ArrayLike = 1.0, integer: bool = True
     ) -> Ints:
         """Returns their columns."""
-        first, count = sum(len(family.index) for family in self.variables), len(index)
+        first, count = sum(len(family.indices) for family in self.variables), len(index)
         amounts = _each(cost, count), _each(upper, count)
         self.variables.append(Variables(name, _as_table(index), *amounts, integer))
         return np.arange(first, first + count)

@@ -72,15 +72,17 @@ def reduce_costs(cost: Floats, items: Items, maximize: bool) -> tuple[Floats, Sc
     used, and it comes out infinite.
     """
     sign, usable = -1 if maximize else 1, ~np.isnan(cost)
-    kept = slice(None) if usable.all() else usable  # spares a copy
+    kept = slice(None) if usable.all() else usable  # each new array costs an AP3 dearly
     places = decimal_places(cost[kept], noise=NOISE)
-    reduced = np.where(usable, cost * sign, np.inf)
+    reduced = np.abs(cost)
+    finest = float(reduced.min(where=reduced > 0, initial=np.inf))
+    np.fmin(np.multiply(cost, sign, out=reduced), np.inf, out=reduced)
     unit = Fraction(1, 10 ** (places or 0))
     if places:
         np.rint(reduced * 10.0**places, out=reduced)
     cheapest = items.least(reduced)
     cheapest[np.isinf(cheapest)] = 0
-    reduced -= items.spread(cheapest)
+    items.subtract(reduced, cheapest)
     largest = reduced[kept].max(initial=0)
     if places is None:
         divisor = max(typical_regret(reduced, items) / USUAL_COST, largest / LARGEST_COST)
@@ -89,7 +91,6 @@ def reduce_costs(cost: Floats, items: Items, maximize: bool) -> tuple[Floats, Sc
         divisor = common_divisor(reduced[kept]) if largest < EXACT_LIMIT else 1
     reduced /= divisor
     offset = unit * exact_sum(cheapest)
-    finest = float(np.abs(cost).min(where=usable & (cost != 0), initial=np.inf))
     return reduced, Scale(sign, unit * Fraction(divisor), offset, places is not None, finest)
 
 
@@ -101,6 +102,6 @@ def common_divisor(whole: Floats) -> int:
 
 def typical_regret(reduced: Floats, items: Items) -> float:
     """The usual cost of denying an item its cheapest option. Huge penalty costs do not sway it."""
-    regret = items.least(np.where(reduced > 0, reduced, np.inf))
+    regret = items.least_positive(reduced)
     regret = np.sort(regret[np.isfinite(regret)])
     return float(regret[len(regret) // 2]) if len(regret) else 1.0

@@ -32,6 +32,11 @@ class Catalogue(NamedTuple):
     bound: dict[str, Method]
 
 
+@dataclasses.dataclass
+class _NoOptions:
+    """For a method that takes none."""
+
+
 class Loaded(NamedTuple):
     """A method that is ready to call."""
 
@@ -48,5 +53,5 @@ def load(methods: Mapping[str, Method], name: str, options: Mapping[str, Any] | 
         raise InputError(f'There is no method "{name}" here. Choose from {", ".join(methods)}.')
     with off_the_clock():
         function, kind = methods[name].code()
-    parsed = parse_options(kind or dataclasses.make_dataclass("Options", []), name, options)
+    parsed = parse_options(kind or _NoOptions, name, options)
     return Loaded(function, parsed if kind else None)

@@ -61,7 +61,7 @@ def _with_fines(form: GapForm, fine: Floats) -> GapForm:
 
 
 def _surest(part: Subproblem, real_agents: int, random: np.random.Generator) -> Mask:
-    """Agents whose knapsacks lie closest to their averages. Of two that share a task, the closer."""
+    """Agents whose knapsacks lie close to their averages. Of two that share a task, the closer."""
     doubt = np.where(part.agents < real_agents, noisy_doubts(part, random), np.inf)
     rank = np.argsort(np.argsort(doubt, kind="stable")).astype(np.float64)
     chosen = np.isfinite(doubt) & (rank <= STEP * len(rank))

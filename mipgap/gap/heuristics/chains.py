@@ -114,7 +114,7 @@ def eject(state: SearchState, chains: Chains, first: int) -> int:
         _load(state, vacant, held, -1)
         added, home = _cheapest_home(state, first)
         surplus = gain[depth] - waste(state, vacant, -1) - added
-        size = max(size, abs(gain[depth]))
+        size = max(size, abs(gain[depth]), state.priced[held], state.priced[home])
         if surplus > LEAST_GAIN * size and surplus > LEAST_GAIN * waste(
             state, agent_of(now, home), home
         ):

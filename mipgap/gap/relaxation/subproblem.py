@@ -105,7 +105,7 @@ class Subproblem:
     def doubts(self) -> Floats:
         """By agent: how far its knapsack lies from its average over the volume steps."""
         change = np.abs(self.pairs.taken - self.pairs.share)
-        return np.bincount(self.agent, change, len(self.agents))
+        return np.bincount(self.agent, change, len(self.agents)).astype(np.float64)
 
     def knapsacks_of(self, agents: Mask) -> Ints:
         """Their slots."""

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 
 import mipgap
 from mipgap import GAP
+from mipgap.gap.exact.bulk_dive import bulk_dive
 from mipgap.gap.exact.dives import dives
 from mipgap.gap.exact.rins import rins
-from mipgap.gap.exact.bulk_dive import bulk_dive
 from mipgap.gap.exact.root import Root
 from mipgap.gap.heuristics.decoding import quick_solutions
 from mipgap.gap.heuristics.ejection_chain import fresh_starts
