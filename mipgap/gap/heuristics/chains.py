@@ -114,10 +114,10 @@ def eject(state: SearchState, chains: Chains, first: int) -> int:
         _load(state, vacant, held, -1)
         added, home = _cheapest_home(state, first)
         surplus = gain[depth] - waste(state, vacant, -1) - added
-        size = max(size, abs(gain[depth]), state.priced[held], state.priced[home])
-        if surplus > LEAST_GAIN * size and surplus > LEAST_GAIN * waste(
-            state, agent_of(now, home), home
-        ):
+        size = max(size, abs(gain[depth]), abs(added))
+        size = max(size, abs(waste(state, vacant, -1)), state.priced[held])
+        moves = depth > 0 or home != held
+        if moves and surplus > LEAST_GAIN * max(size, waste(state, agent_of(now, home), home)):
             break
         if depth == 0:  # the first task may yet fill another agent's gap
             hope = max(-(added if home != held else 0.0), 0.0)

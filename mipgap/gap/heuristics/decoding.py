@@ -54,8 +54,9 @@ class Decoder:
     def decode(self, marks: Ints) -> None:
         at = self.progress
         at.task[0], at.idle[0], at.round[0] = 0, -1, 0
-        while not _decode(self.state, self.chains, marks, at) and not self.run.should_stop():
-            pass
+        for _ in range(len(marks)):  # far more than it needs, unless rounding makes chains cycle
+            if _decode(self.state, self.chains, marks, at) or self.run.should_stop():
+                break
         offer_best(self.state, self.run)
 
     def fitness(self, marks: Ints) -> tuple[float, float, float]:
