@@ -2,7 +2,6 @@ import pickle
 
 import pytest
 from hypothesis import given
-from tests.exact.test_auto import correlated
 
 import mipgap
 from mipgap.ap3.root import Root as Ap3Root
@@ -11,6 +10,7 @@ from mipgap.problems.dispatch import form_of
 from mipgap.problems.generate import generate
 from mipgap.search.run import Run
 from mipgap.search.settings import Settings
+from tests.gap.exact.test_auto import correlated
 from tests.oracles import assert_solved, brute_force, small_ap3s, small_gaps
 
 

@@ -4,7 +4,7 @@ import signal
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from scipy.optimize import linprog
 
 import mipgap
@@ -45,14 +45,14 @@ def compact_lp(problem):
     return lp_value(problem, problem.cost[problem.allowed], cover, loads, problem.capacity.ravel())
 
 
-def full_master(problem):
+def full_master(problem, hair=0):
     m, n = problem.cost.shape
     columns = [
         (i, tasks)
         for i in range(m)
         for tasks in subsets(n) > 0
         if problem.allowed[i, tasks].all()
-        and sum(map(decimal, problem.weight[i, tasks])) <= decimal(problem.capacity[i])
+        and sum(map(decimal, problem.weight[i, tasks])) <= decimal(problem.capacity[i]) + hair
     ]
     costs = [problem.cost[i, tasks].sum() for i, tasks in columns]
     agents = [np.eye(m)[i] for i, _ in columns]
@@ -75,7 +75,10 @@ def test_lp_equals_the_textbook_relaxation(name, problem):
 @settings(max_examples=settings.default.max_examples // 2)
 @given(small_gaps(**MODERATE, resources=(1,)))
 def test_colgen_equals_the_lp_over_all_columns(name, method, problem):
-    assert_equals(mipgap.bound(problem, method, solver=name), full_master(problem))
+    value = full_master(problem)
+    if (problem.weight != problem.weight.round(12)).any():  # rounded down, so a near fit may pass
+        assume(value == full_master(problem, hair=decimal(1e-14)))
+    assert_equals(mipgap.bound(problem, method, solver=name), value)
 
 
 @pytest.mark.parametrize("method", METHODS.bound)

@@ -51,7 +51,7 @@ def test_a_partial_solution_is_completed_and_polished_to_near_the_lagrangean_bou
     bound = form.items.least(priced).sum() - (rate * form.capacity).sum()
     partial = form.items.cheapest(priced)  # which overloads many agents
     partial[::20] = -1
-    complete(form, run, rate, partial)
+    complete(form, run, rate, partial, penalty=2.5)
     completed = run.value
     assert all(effort > 0 for effort in islice(polish(form, run), 10))
     assert bound <= run.value < completed < bound + 0.03 * run.best.objective

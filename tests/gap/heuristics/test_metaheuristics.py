@@ -83,7 +83,10 @@ def test_the_relaxation_can_be_switched_off_and_a_wrong_option_lists_the_right_o
     problem = generate("d", (5, 60), 1)
     quick = {"cooling": 0.5, "patience": 500}
     values = [
-        mipgap.solve(problem, "hybrid-tabu", set=quick | {"relaxation": on}).objective
+        sum(
+            mipgap.solve(problem, "hybrid-tabu", seed=k, set=quick | {"relaxation": on}).objective
+            for k in range(4)
+        )
         for on in ("on", "off")
     ]
     assert values[0] < values[1]

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mipgap.gap.relaxation.knapsack import new_knapsack
-from mipgap.gap.relaxation.pairs import masked_pairs
+from mipgap.gap.relaxation.pairs import new_pairs
 from mipgap.gap.relaxation.penalties import new_penalties, penalise
 from mipgap.gap.relaxation.volume import new_dual, solve_knapsacks
 from tests.oracles import subsets
@@ -13,7 +13,8 @@ N = 11
 
 
 def one_agent(weight, room, tolerance):
-    pairs = masked_pairs(np.zeros((1, N)), weight[None], np.array([room]), weight[None] <= room)
+    task = np.flatnonzero(weight <= room)
+    pairs = new_pairs(0 * task, task, 0 * task, weight[task], np.array([room]), N)
     return pairs, new_dual(1, np.zeros(N), new_knapsack(N, tolerance))
 
 
