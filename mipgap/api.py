@@ -14,11 +14,13 @@ from mipgap.common.clock import Clock, off_the_clock
 from mipgap.common.errors import InputError
 from mipgap.files.solutions import frame_assignment, match_names, read_assignment
 from mipgap.gap.methods import METHODS as GAP_METHODS
+from mipgap.gap.methods import RULED_METHODS
 from mipgap.problems import infeasibility
 from mipgap.problems.check import Report
 from mipgap.problems.dispatch import Problem, check_solution, form_of, require_problem
 from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP
+from mipgap.problems.rules import has_rules, stated_rules
 from mipgap.result import BoundResult, Result
 from mipgap.search import methods
 from mipgap.search.bound_run import BoundRun
@@ -29,6 +31,7 @@ from mipgap.search.run import OnProgress, Run
 from mipgap.search.seeds import with_seeds
 from mipgap.search.settings import Settings
 from mipgap.search.starts import give_start, start_and_search, start_method
+from mipgap.search.ties import breaking_ties
 
 
 def solve(
@@ -83,7 +86,8 @@ def solve(
     run = Run(getattr(subject, "form", form), settings, clock, on_progress)
     outputs.follow(run, rules=getattr(subject, "matrix", None))
     with connected(scheduler, client) as run.client, catching_interrupts(run):
-        with catching_lack_of_memory(run):
+        ties = None if model is not None else lambda tied: _search(tied, search, tied.form)
+        with catching_lack_of_memory(run), breaking_ties(run, ties):
             _search(run, search, subject, first)
         result = _conclude(run, subject)
         outputs.write(result)
@@ -111,6 +115,7 @@ def bound(
     method = next(iter(table)) if method is None else method
     settings = Settings(method, solver, time_limit).checked()
     outputs = Outputs(problem, None, plot)
+    _require_rules_honoured(problem, method, "bound")
     search = methods.load(table, method, set)
     form = form_of(problem, divisible=method == "lp")
     run = BoundRun(form, settings, clock, on_progress)
@@ -134,7 +139,23 @@ def check(problem: Problem, assignment: Any) -> Report:
 
 def catalogue(problem: Problem) -> methods.Catalogue:
     """The methods and bounds for this kind of problem."""
-    return GAP_METHODS if isinstance(problem, GAP) else AP3_METHODS
+    if not isinstance(problem, GAP):
+        return AP3_METHODS
+    return RULED_METHODS if has_rules(problem) else GAP_METHODS
+
+
+def _require_rules_honoured(problem: Problem, method: str, use: str) -> None:
+    """`use` is a field of a catalogue."""
+    table = getattr(catalogue(problem), use)
+    if (
+        isinstance(problem, GAP)
+        and method in list(getattr(GAP_METHODS, use))
+        and method not in table
+    ):
+        rules = ", ".join(stated_rules(problem)).replace("objective", 'objective="makespan"')
+        raise InputError(
+            f'Method "{method}" cannot honour {rules}. Choose from {", ".join(table)}.'
+        )
 
 
 def _load_search(
@@ -142,6 +163,7 @@ def _load_search(
 ) -> Callable[[Any, Run], None]:
     """The method, with its warm start before it."""
     table = catalogue(problem).solve
+    _require_rules_honoured(problem, method, "solve")
     search = methods.load(table, method, options)
     if with_model and not table[method].takes_model:
         choices = ", ".join(name for name in table if table[name].takes_model)
@@ -150,7 +172,7 @@ def _load_search(
     return partial(start_and_search, table, warm, search)
 
 
-def _search(run: Run, search: Callable[[Any, Run], None], subject: Any, first: Any) -> None:
+def _search(run: Run, search: Callable[[Any, Run], None], subject: Any, first: Any = None) -> None:
     """`subject` is the form, or the user's program, or None if that is plainly infeasible."""
     if first is not None:
         give_start(run, first, solver_judges=subject is not run.form)
@@ -177,7 +199,12 @@ def _conclude(run: Run, subject: Any) -> Result:
 
 
 def _explain(problem: Problem, run: Run) -> None:
-    if isinstance(problem, GAP) and (why := infeasibility.reason(problem)):
+    if not isinstance(problem, GAP):
+        return
+    if why := infeasibility.contradiction(problem):
+        run.stats["reason"] = why
+        logging.getLogger("mipgap").warning("Infeasible: %s.", why)
+    elif why := infeasibility.reason(problem):
         run.stats["reason"] = why
         advice = "To let tasks stay unassigned, give --unassigned-cost."
         logging.getLogger("mipgap").warning("Infeasible: %s. %s", why, advice)

@@ -6,7 +6,8 @@ import sys
 from mipgap.common.text import figure, percent, printable
 from mipgap.problems.decimals import plain
 from mipgap.problems.dispatch import Problem
-from mipgap.problems.gap import GAP, capacities
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_data import capacities
 from mipgap.problems.plan import read_plan
 from mipgap.problems.plan_tables import assignment_table
 from mipgap.result import STOPS, BoundResult, Progress, Result

@@ -1,6 +1,7 @@
 """What an experiment runs: instances × methods × seeds, under one set of limits."""
 
 import hashlib
+import json
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -14,8 +15,9 @@ import numpy as np
 
 from mipgap.api import catalogue
 from mipgap.common.errors import InputError
-from mipgap.problems.dispatch import Problem, stated_fields
+from mipgap.problems.dispatch import Problem, is_maximised, stated_fields
 from mipgap.problems.gap import GAP
+from mipgap.problems.rules import stated_rules
 from mipgap.problems.validate import MAX_ENTRIES
 from mipgap.search import methods
 from mipgap.search.settings import Settings
@@ -98,7 +100,7 @@ def new_design(
         if names.count(label) > 1:
             label = path.relative_to(os.path.commonpath(paths)).as_posix()
         table = tables[type(problem)] = catalogue(problem).solve
-        details = _digest(problem), problem.maximize, partial(read, path), frozenset(table)
+        details = _digest(problem), is_maximised(problem), partial(read, path), frozenset(table)
         instances.append(Instance(label, *details))
     variants = {variant.label: variant for variant in map(Variant.parse, texts or ["auto"])}
     for method, options in variants.values():
@@ -127,4 +129,6 @@ def _digest(problem: Problem) -> str:
             digest.update(f"{name}{np.shape(values)}".encode())
             for row in np.atleast_2d(values):
                 digest.update(np.ascontiguousarray(row, "<f8").tobytes())
+    if isinstance(problem, GAP) and (rules := stated_rules(problem)):
+        digest.update(json.dumps(rules, default=np.ndarray.tolist).encode())
     return "h" + digest.hexdigest()[:12]  # the letter keeps a spreadsheet from seeing a number

@@ -10,7 +10,7 @@ import numpy as np
 
 from mipgap.files.disk import replacing
 from mipgap.problems.decimals import plain
-from mipgap.problems.dispatch import Problem, names_of
+from mipgap.problems.dispatch import Problem, is_maximised, names_of
 from mipgap.problems.rows import LinearModel, Matrix, Rows, Variables
 from mipgap.problems.textbook import textbook
 
@@ -37,7 +37,7 @@ def named_textbook(problem: Problem) -> NamedMatrix:
         for side, names in names_of(problem).items()
         for k, name in enumerate(names or ())
     ]
-    return named(type(problem).__name__.lower(), textbook(problem), problem.maximize, key)
+    return named(type(problem).__name__.lower(), textbook(problem), is_maximised(problem), key)
 
 
 def named(

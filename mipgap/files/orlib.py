@@ -9,7 +9,8 @@ from mipgap.common.arrays import Floats
 from mipgap.common.errors import InputError
 from mipgap.files.stream import Stream
 from mipgap.problems.decimals import plain
-from mipgap.problems.gap import GAP, capacities
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_data import capacities
 from mipgap.problems.validate import MAX_ENTRIES
 
 

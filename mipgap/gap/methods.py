@@ -115,3 +115,12 @@ METHODS = Catalogue(
         "colgen-surrogate": Method(_colgen_surrogate),
     },
 )
+
+# With rules, these take the place of the methods above, and the others are refused.
+RULED_METHODS = Catalogue(
+    solve={
+        "auto": Method(_mip, takes_model=True, one_run=True),
+        "mip": METHODS.solve["mip"],
+    },
+    bound={},
+)

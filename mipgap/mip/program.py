@@ -6,7 +6,8 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.mip.cover import Cut, cover_cuts
-from mipgap.mip.whole_rows import with_whole_rows
+from mipgap.mip.whole_rows import in_steps, with_whole_rows
+from mipgap.problems.decimals import exact
 from mipgap.problems.form import Form
 from mipgap.problems.rows import Matrix
 from mipgap.search.run import Solution
@@ -21,11 +22,12 @@ class Program:
     column_of: Ints  # by option, or −1
     stated_rows: Matrix  # the problem's own, in the user's numbers
     offset: float = 0.0
-    # The rest matters only for a user's model, which may have other columns too.
-    has_other_variables: bool = False
-    other_costs: int = 0  # how many of them have a cost
+    # Rules and users' models may have other columns too.
+    other_units: Floats | None = None  # of the rules' columns, in the user's numbers
+    has_other_variables: bool = False  # of the user's, which do not follow from the choice
+    other_costs: int = 0  # the most that those with a cost can add up to
     floor: float = 0.0  # the least that they can add to the value
-    penalties_only: bool = True  # those with a cost are binary, and it is positive
+    penalties_only: bool = True  # those with a cost are whole numbers from 0, and it is positive
 
     def dear(self, ceiling: float) -> Mask:
         """Columns that no solution uses whose objective is at most `ceiling`."""
@@ -42,6 +44,10 @@ class Program:
             return None
         values = np.zeros(len(self.matrix.cost))
         values[columns] = 1
+        if self.other_units is not None:
+            others = self.form.other_values(solution.choice) / self.other_units
+            integer = self.matrix.integer[-len(others) :]
+            values[-len(others) :] = np.where(integer, np.rint(others), others)
         return values
 
     def solution(self, values: Floats) -> Solution | None:
@@ -65,8 +71,23 @@ def core_program(form: Form, keep: Mask) -> Program:
     """The textbook model on some of the options, with the form's costs."""
     options, column_of = np.flatnonzero(keep), np.where(keep, np.cumsum(keep) - 1, -1)
     stated = form.model(options).matrix()
-    matrix = replace(with_whole_rows(stated), cost=form.cost[options])
-    return Program(form, matrix, column_of, stated)
+    if not len(form.other_steps):
+        matrix = replace(with_whole_rows(stated), cost=form.cost[options])
+        return Program(form, matrix, column_of, stated)
+    matrix, units = in_steps(stated, form.other_steps)
+    others = zip(stated.cost[len(options) :].tolist(), units.tolist(), strict=True)
+    cost = np.array([float(exact(cost) * exact(unit) / form.scale.unit) for cost, unit in others])
+    integer, upper = matrix.integer[len(options) :], matrix.upper[len(options) :]
+    cost = np.where(integer & form.scale.whole, np.rint(cost), cost)
+    return Program(
+        form,
+        replace(with_whole_rows(matrix), cost=np.r_[form.cost[options], cost]),
+        column_of,
+        stated,
+        other_units=units,
+        other_costs=int(upper[cost > 0].sum()),
+        penalties_only=bool(integer[cost > 0].all()),
+    )
 
 
 def whole_program(form: Form) -> Program:

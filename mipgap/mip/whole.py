@@ -63,7 +63,7 @@ def _zoomed(program: Program, ceiling: float, run: Run) -> Program:
     old, dear = program.matrix, program.dear(ceiling)
     cost = np.where(dear, 0, old.cost)
     base = 2.0 ** max(math.ceil(math.log2(cost.max())) - HIGH_BITS, 0)
-    high, items = np.floor(cost / base), program.form.items.count + program.other_costs
+    high, items = np.floor(cost / base), program.form.most_chosen + program.other_costs
     least = max(math.floor((run.bound - program.offset) / base) - items, 0)
     most = math.floor((run.value - program.offset) / base)
     used = np.flatnonzero(high)

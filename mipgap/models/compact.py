@@ -12,9 +12,9 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.errors import InputError
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.dispatch import Problem
+from mipgap.problems.dispatch import Problem, is_maximised
 from mipgap.problems.gap import GAP
-from mipgap.problems.rows import LinearModel, Rows, Variables
+from mipgap.problems.rows import Rows, Variables
 from mipgap.problems.textbook import AXES, textbook
 
 MOST_FIXED = 1_000_000  # variables for what is forbidden; more would take Pyomo minutes
@@ -57,12 +57,12 @@ def pyomo_model(problem: Problem) -> Any:
     return ap3(problem) if isinstance(problem, AP3) else gap(problem)
 
 
-def variables_of(model: Any, linear: LinearModel) -> tuple[list[Any], list[Any]]:
-    """The model's variables by column of `linear`; and the others of the same families."""
-    families = [model.component(family.name) for family in linear.variables]
+def variables_of(model: Any, stated: list[Variables]) -> tuple[list[Any], list[Any]]:
+    """The model's variables by column of these families; and the families' other variables."""
+    families = [model.component(family.name) for family in stated]
     found = [
         variable[key]
-        for variable, family in zip(families, linear.variables, strict=True)
+        for variable, family in zip(families, stated, strict=True)
         for key in _keys(family.indices)
     ]
     known = set(map(id, found))
@@ -77,13 +77,13 @@ def dot(coefficients: Floats, variables: Iterable[Any]) -> Any:
 
 def _filled(model: Any, problem: Problem, *sides: Any) -> Any:
     """`sides` are the sets of `x`."""
-    linear, sign = textbook(problem), -1 if problem.maximize else 1
+    linear, sign = textbook(problem), -1 if is_maximised(problem) else 1
     x, *others = linear.variables
     dense = math.prod(map(len, sides)) - len(x.indices) <= MOST_FIXED
     model.x = pyo.Var(*sides, domain=pyo.Binary, dense=dense, bounds=None if dense else (0, 0))
     for family in others:
         model.add_component(family.name, _variable(family))
-    variables, forbidden = variables_of(model, linear)
+    variables, forbidden = variables_of(model, linear.variables)
     for variable in forbidden:
         variable.fix(0)
     for variable in () if dense else model.x.values():
@@ -92,7 +92,7 @@ def _filled(model: Any, problem: Problem, *sides: Any) -> Any:
     for rows in linear.rows:
         model.add_component(rows.name, _constraint(rows, columns))
     cost = sign * np.concatenate([family.cost for family in linear.variables])
-    sense = pyo.maximize if problem.maximize else pyo.minimize
+    sense = pyo.maximize if sign < 0 else pyo.minimize
     model.objective = pyo.Objective(expr=dot(cost, variables), sense=sense)
     # What `solve` needs to see that an extended model still states this problem.
     model._problem = problem
@@ -112,13 +112,13 @@ def _index_set(index: Ints) -> list[Any]:
 
 
 def _variable(family: Variables) -> Any:
-    if family.integer and (family.upper == 1).all():
+    if family.integer and (family.upper == 1).all() and family.indices.shape[1]:
         return pyo.Var(*_index_set(family.indices), domain=pyo.Binary)
     bounds = dict(
         zip(_keys(family.indices), ((0, most) for most in family.upper.tolist()), strict=True)
     )
     domain = pyo.NonNegativeIntegers if family.integer else pyo.NonNegativeReals
-    return pyo.Var(*_index_set(family.indices), domain=domain, bounds=bounds)
+    return pyo.Var(*_index_set(family.indices), domain=domain, bounds=bounds.get(None, bounds))
 
 
 def _constraint(rows: Rows, columns: np.ndarray) -> Any:

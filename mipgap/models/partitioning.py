@@ -11,7 +11,8 @@ from pyomo.core.expr import LinearExpression
 from mipgap.common.arrays import Ints
 from mipgap.common.errors import InputError
 from mipgap.models.compact import dot
-from mipgap.problems.gap import GAP, left_out_costs, optional_tasks, task_label
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_data import left_out_costs, optional_tasks, task_label
 
 
 def master(problem: GAP, columns: Iterable[tuple[int, Iterable[int]]]) -> pyo.ConcreteModel:

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from mipgap.common.arrays import Floats
 from mipgap.common.text import PERCENT
 from mipgap.plots.canvas import Canvas, literal, panels
-from mipgap.problems.gap import GAP, capacities
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_data import capacities
 from mipgap.problems.plan import Plan, read_plan
 
 History = list[list[float | None]]  # seconds, objective, bound

@@ -1,14 +1,14 @@
 """Check an assignment against the user's own numbers, in exact arithmetic."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from mipgap.problems.decimals import exact, plain
-from mipgap.problems.gap import GAP, agent_label, capacities, optional_tasks, task_label
+from mipgap.problems.gap_data import GapData, agent_label, optional_tasks, task_label
 from mipgap.problems.plan import Plan, read_plan
+from mipgap.problems.rules import Rule, rules_of
 
 
 @dataclass(frozen=True)
@@ -20,29 +20,32 @@ class Report:
     violations: list[str]
 
 
-def check_gap(problem: GAP, assignment: Any) -> Report:
+def check_gap(problem: GapData, assignment: Any) -> Report:
     plan, forbidden = read_plan(problem, assignment)
     void = dict.fromkeys(_unserved(plan), "has no agent")
     void |= {j: f"is not allowed on {agent_label(problem, i)}" for i, j in forbidden}
+    rules = rules_of(problem)
     violations = [f"{task_label(problem, j)} {void[j]}" for j in sorted(void)]
-    violations += _overloads(plan)
-    return Report(not violations, None if void else float(plan.objective()), violations)
+    violations += [text for rule in rules for text in rule.violations(plan)]
+    return Report(not violations, None if void else float(objective(plan, rules)), violations)
 
 
-def is_feasible(plan: Plan) -> bool:
-    return not _unserved(plan) and not any(_overloads(plan))
+def is_feasible(plan: Plan, rules: list[Rule]) -> bool:
+    """`rules` are those of the plan's problem."""
+    return not _unserved(plan) and not any(any(rule.violations(plan)) for rule in rules)
+
+
+def objective(plan: Plan, rules: list[Rule]) -> Fraction:
+    """Of a plan that leaves out only optional tasks."""
+    if plan.problem.objective == "makespan":
+        return plan.largest_load()
+    worse = sum(rule.cost(plan) for rule in rules)
+    return (
+        plan.assignment_cost()
+        + plan.unassigned_cost()
+        + (-worse if plan.problem.maximize else worse)
+    )
 
 
 def _unserved(plan: Plan) -> list[int]:
     return np.flatnonzero(plan.left_out & ~optional_tasks(plan.problem)).tolist()
-
-
-def _overloads(plan: Plan) -> Iterator[str]:
-    problem, capacity = plan.problem, capacities(plan.problem)
-    for r, i in plan.beyond(capacity):
-        load, resource = plan.load(r, i), f" of resource {r}" if problem.n_resources > 1 else ""
-        yield (
-            f"{agent_label(problem, i)} carries {plain(float(load))}{resource}, which is "
-            f"{plain(float(load - exact(capacity[r, i])))} over its capacity of "
-            f"{plain(capacity[r, i])}"
-        )

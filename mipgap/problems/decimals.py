@@ -1,6 +1,7 @@
 """Exact arithmetic on users' numbers. A float stands for the shortest decimal that prints as it."""
 
 import decimal
+import math
 from decimal import Decimal
 from fractions import Fraction
 
@@ -26,6 +27,16 @@ def exact_sum(numbers: Floats) -> Fraction:
         return Fraction(int(numbers.sum()))
     with decimal.localcontext(_WIDE):
         return Fraction(sum(map(Decimal, map(repr, numbers.tolist())), Decimal(0)))
+
+
+def float_above(number: Fraction) -> float:
+    """The nearest float that stands for this number or more."""
+    near = float(number)
+    return near if exact(near) >= number else math.nextafter(near, math.inf)
+
+
+def float_below(number: Fraction) -> float:
+    return -float_above(-number)
 
 
 def decimal_places(numbers: Floats, *, noise: float = 0.0) -> int | None:

@@ -9,6 +9,8 @@ from mipgap.problems.check import Report, check_gap
 from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP, changed_gap, gap_fields
 from mipgap.problems.gap_form import gap_form
+from mipgap.problems.ruled_form import ruled_form
+from mipgap.problems.rules import has_rules
 
 Problem = GAP | AP3
 
@@ -22,7 +24,14 @@ def require_problem(problem: Any) -> None:
 
 
 def form_of(problem: Problem, *, divisible: bool = False) -> Form:
-    return ap3_form(problem) if isinstance(problem, AP3) else gap_form(problem, divisible=divisible)
+    if isinstance(problem, AP3):
+        return ap3_form(problem)
+    return (ruled_form if has_rules(problem) else gap_form)(problem, divisible=divisible)
+
+
+def is_maximised(problem: Problem) -> bool:
+    """The objective, that is. A makespan is minimised, even if its ties go to the most profit."""
+    return problem.maximize and getattr(problem, "objective", None) != "makespan"
 
 
 def check_solution(problem: Problem, assignment: Any) -> Report:
@@ -50,6 +59,6 @@ def with_changes(problem: Problem, **changes: Any) -> Problem:
     """A new problem, with these arguments of its class replaced."""
     if isinstance(problem, GAP):
         return changed_gap(problem, changes)
-    if "unassigned_cost" in changes:
-        raise InputError("--unassigned-cost is for a GAP. An AP3 uses every index.")
+    if flags := [name.replace("_", "-") for name in changes if name not in vars(problem)]:
+        raise InputError(f"--{flags[0]} is for a GAP. An AP3 has only costs, and uses every index.")
     return type(problem)(**stated_fields(problem) | changes)

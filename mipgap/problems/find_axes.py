@@ -146,6 +146,18 @@ def find_axes(
     return cost.T if turned else cost, axes
 
 
+def is_by_pair(weight: Given, agents: Clues) -> bool:
+    """Whether this is one table of agents × tasks, and so can show which pairs there are."""
+    if is_labelled_list(weight):
+        return False
+    if isinstance(weight, Mapping):
+        return _is_by_pair(weight)
+    if frames.is_labelled(weight):
+        return _is_by_pair(weight) or frames.as_series(weight).ndim == 2
+    shape = weight.shape if hasattr(weight, "shape") else validate.table(weight, "weight").shape
+    return len(shape) == 2 and agents.count in (None, shape[0])
+
+
 def _is_matrix(cost: Given, agents: Clues) -> bool:
     """Whether this frame is agents × tasks. With one column, it may be by task or by pair."""
     if cost.shape[1:] != (1,):

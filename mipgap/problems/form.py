@@ -49,6 +49,23 @@ class Form(ABC):
         return float(self.cost[choice].sum())
 
     @property
+    def other_steps(self) -> Floats:
+        """For each column of `model` after the options: what its values are whole multiples of.
+
+        It is 0 where they are on no grid that a solver could follow.
+        """
+        return np.zeros(0)
+
+    def other_values(self, choice: Ints) -> Floats:
+        """What those columns are in this solution."""
+        return np.zeros(0)
+
+    @property
+    def most_chosen(self) -> int:
+        """The most options in a solution."""
+        return self.items.count
+
+    @property
     @abstractmethod
     def plainly_infeasible(self) -> bool:
         """Whether some item has no option at all. Methods need not cope with that."""

@@ -11,18 +11,20 @@ from mipgap.common.arrays import Floats, Mask
 from mipgap.common.errors import InputError
 from mipgap.problems import frames, validate
 from mipgap.problems.axis import Axis
-from mipgap.problems.entries import Axes, Entries
-from mipgap.problems.find_axes import clues, find_axes
+from mipgap.problems.entries import Entries
+from mipgap.problems.find_axes import Clues, clues, find_axes, is_by_pair
+from mipgap.problems.gap_data import GapData, agent_label
 from mipgap.problems.pair_columns import PairColumns
 from mipgap.problems.pairs import PairList
 from mipgap.problems.read_pairs import read_pairs
+from mipgap.problems.rules import AGENT_AMOUNTS, RULE_KEYWORDS, read_rules, rules_of
 from mipgap.problems.validate import MAX_ENTRIES, MAX_NUMBER, Given, refuse, shape_text
 
 # Each is an argument and an attribute. With the pairs, they are all that a problem holds.
-KEYWORDS = ("maximize", "agents", "tasks", "capacity", "unassigned_cost")
+KEYWORDS = ("maximize", "agents", "tasks", "capacity", "unassigned_cost", *RULE_KEYWORDS)
 
 
-class GAP:
+class GAP(GapData):
     """Give each task to one agent, within the agents' capacities, at the least total cost.
 
     Args:
@@ -36,17 +38,25 @@ class GAP:
             much. One number, or one per task, where NaN or infinity keeps that task required.
         agents, tasks: names. The labels of a data frame or a dict serve if these are not given.
 
+    The other arguments are rules, which all combine. See docs/rules.md.
+        min_tasks, max_tasks, min_load: by agent.
+        optional_agents: an agent with no task is exempt from its minimums.
+        fixed_cost: by agent, what having any task worsens the objective by.
+        max_agents: the most agents that have a task.
+        overtime_cost, max_overtime: by agent, the price of a unit above `capacity`, and the most.
+        agents_per_task: by task, how many different agents it needs.
+        apart, together: lists of tasks that share no agent, or all their agents.
+        pinned: a dict from task to agent.
+        quotas: dicts of `agents`, `tasks`, `min` and `max`, which limit that block's chosen pairs.
+        objective: "makespan" minimises the largest load. Costs, if any, then break ties.
+
     The arrays are copied and read-only. Only the allowed pairs are kept: `cost`, `weight` and
     `allowed` are made when asked for, and there a forbidden pair's cost and weight read as 0.
     """
 
-    pairs: PairList
-    capacity: Floats | None
-    unassigned_cost: Floats | None
-
     def __init__(
         self,
-        cost: Given,
+        cost: Given = None,
         weight: Given = 1,
         capacity: Given = None,
         *,
@@ -55,18 +65,37 @@ class GAP:
         unassigned_cost: Given = None,
         agents: Iterable[Given] | None = None,
         tasks: Iterable[Given] | None = None,
+        min_tasks: Given = None,
+        max_tasks: Given = None,
+        min_load: Given = None,
+        optional_agents: bool = False,
+        fixed_cost: Given = None,
+        max_agents: int | None = None,
+        overtime_cost: Given = None,
+        max_overtime: Given = None,
+        agents_per_task: Given = None,
+        apart: Given = None,
+        together: Given = None,
+        pinned: Given = None,
+        quotas: Given = None,
+        objective: str = "cost",
     ) -> None:
-        _require_a_limit(capacity)
-        cost, axes = find_axes(
-            cost, weight, allowed, clues("agent", agents, capacity), clues("task", tasks, weight)
-        )
+        rules = {name: value for name, value in locals().items() if name in RULE_KEYWORDS}
+        sides = _clues(agents, tasks, weight, capacity, rules)
+        if costless := cost is None and objective == "makespan":
+            cost = weight if is_by_pair(weight, sides[0]) else 0  # an empty weight forbids the pair
+        cost, axes = find_axes(cost, weight, allowed, *sides)
         self.maximize, self.agents, self.tasks = bool(maximize), axes.agents.names, axes.tasks.names
         if self.agents is None:
             frames.require_one_order(weight, capacity)
         limits = None if capacity is None else axes.agents.amounts_by_resource(capacity, "capacity")
         self.pairs = read_pairs(axes, cost, weight, allowed, 1 if limits is None else len(limits))
+        if costless:
+            self.pairs = replace(self.pairs, cost=np.zeros(len(self.pairs)))
         self.capacity = None if limits is None else self._capacity(limits, capacity)
         self.unassigned_cost = _unassigned_cost(axes.tasks, unassigned_cost)
+        vars(self).update(read_rules(self, rules))
+        _require_a_limit(self)
         self._freeze()
 
     @classmethod
@@ -74,7 +103,7 @@ class GAP:
         cls,
         agent: Given,
         task: Given,
-        cost: Given,
+        cost: Given = None,
         weight: Given = 1,
         capacity: Given = None,
         *,
@@ -96,7 +125,9 @@ class GAP:
             allowed: one flag per pair.
             n_agents, n_tasks: how many there are, if the last of them have no pair.
         """
-        sides = clues("agent", agents, capacity), clues("task", tasks, weight)
+        if cost is None and keywords.get("objective") == "makespan":
+            cost = 0
+        sides = _clues(agents, tasks, weight, capacity, keywords)
         columns = PairColumns(agent, task, *sides, n_agents, n_tasks)
         return cls(
             columns.cost(cost),
@@ -106,25 +137,6 @@ class GAP:
             agents=columns.axes.agents.names,
             tasks=columns.axes.tasks.names,
             **keywords,
-        )
-
-    @property
-    def n_agents(self) -> int:
-        return self.pairs.n_agents
-
-    @property
-    def n_tasks(self) -> int:
-        return self.pairs.n_tasks
-
-    @property
-    def n_resources(self) -> int:
-        return len(self.pairs.weight)
-
-    @cached_property
-    def axes(self) -> Axes:
-        """The agents and the tasks, to look up names and to read amounts by them."""
-        return Axes(
-            Axis("agent", self.n_agents, self.agents), Axis("task", self.n_tasks, self.tasks)
         )
 
     @cached_property
@@ -147,11 +159,12 @@ class GAP:
         if not isinstance(other, GAP):
             return NotImplemented
         both = zip(gap_fields(self).values(), gap_fields(other).values(), strict=True)
-        return all(np.array_equal(mine, theirs) for mine, theirs in both)
+        return all(_same(mine, theirs) for mine, theirs in both)
 
     def __repr__(self) -> str:
         resources = f", {self.n_resources} resources" if self.n_resources > 1 else ""
         sense = "maximise" if self.maximize else "minimise"
+        sense = "makespan" if self.objective == "makespan" else sense
         return f"GAP({self.n_agents} agents, {self.n_tasks} tasks{resources}, {sense})"
 
     def __getstate__(self) -> dict[str, Given]:
@@ -184,9 +197,25 @@ class GAP:
         return limits if count > 1 else limits[0]
 
 
-def _require_a_limit(capacity: Given) -> None:
+def _clues(
+    agents: Given, tasks: Given, weight: Given, capacity: Given, rules: dict[str, Given]
+) -> tuple[Clues, Clues]:
+    """If the capacity does not show the agents, a rule with an amount for each may."""
+    side = clues("agent", agents, capacity)
+    for name in () if side.count else AGENT_AMOUNTS:
+        if (other := replace(side, amounts=rules.get(name))).count and not other.labels:
+            side = other
+    return side, clues("task", tasks, weight)
+
+
+def _same(one: Given, other: Given) -> bool:
+    arrays = isinstance(one, np.ndarray) or isinstance(other, np.ndarray)
+    return bool(np.array_equal(one, other) if arrays else one == other)
+
+
+def _require_a_limit(problem: GapData) -> None:
     """Refuse a problem in which nothing binds an agent, since that is almost always a slip."""
-    if capacity is None:
+    if problem.capacity is None and not any(rule.binds_agents for rule in rules_of(problem)):
         raise InputError(
             "There is no capacity, so nothing limits an agent. Give capacity, or capacity=1 for "
             "a one-to-one assignment."
@@ -241,32 +270,3 @@ def changed_gap(problem: GAP, changes: dict[str, Given]) -> GAP:
     if "cost" in changes:
         arguments["allowed"] = entries(np.ones(len(pairs)))
     return type(problem)(**arguments | changes)
-
-
-def capacities(problem: GAP) -> Floats:
-    """Resources × agents, even if there is one resource; infinite where there is no limit."""
-    if problem.capacity is None:
-        return np.full((problem.n_resources, problem.n_agents), np.inf)
-    return problem.capacity.reshape(-1, problem.n_agents)
-
-
-def left_out_costs(problem: GAP) -> Floats:
-    """By task, what leaving it out adds to the objective; infinite if it is required."""
-    if problem.unassigned_cost is None:
-        return np.full(problem.n_tasks, np.inf)
-    return problem.unassigned_cost * (-1 if problem.maximize else 1)
-
-
-def optional_tasks(problem: GAP) -> Mask:
-    """By task, whether it may be left out."""
-    if problem.unassigned_cost is None:
-        return np.zeros(problem.n_tasks, bool)
-    return np.isfinite(problem.unassigned_cost)
-
-
-def agent_label(problem: GAP, agent: int) -> str:
-    return problem.axes.agents.label(agent)
-
-
-def task_label(problem: GAP, task: int) -> str:
-    return problem.axes.tasks.label(task)

@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.problems import check
 from mipgap.problems.form import Form
-from mipgap.problems.gap import GAP, capacities, left_out_costs
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_data import capacities, left_out_costs
 from mipgap.problems.items import ListedItems
 from mipgap.problems.pairs import starts
 from mipgap.problems.plan import Plan, read_plan
 from mipgap.problems.rows import LinearModel
+from mipgap.problems.rules import Rule, rules_of
 from mipgap.problems.scale import Scale, reduce_costs
 from mipgap.problems.textbook import gap_model
 from mipgap.problems.weights import whole_resource
@@ -65,8 +67,14 @@ class GapForm(Form):
     @cached_property
     def price_shift(self) -> Floats:
         """What was taken off each task's costs, in the form's unit."""
-        cheapest = self.plan(self.items.cheapest(self.cost)).task_costs()
-        return cheapest * self.scale.sign / float(self.scale.unit)
+        cheapest = self.items.cheapest(self.cost)
+        origin, shift = self.origin[cheapest], left_out_costs(self.problem)
+        shift[origin >= 0] = self.problem.pairs.cost[origin[origin >= 0]]
+        return shift * self.scale.sign / float(self.scale.unit)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        return rules_of(self.problem)
 
     def user_prices(self, prices: Floats) -> Floats:
         return (prices + self.price_shift) * self.scale.sign * float(self.scale.unit)
@@ -78,10 +86,11 @@ class GapForm(Form):
 
     def value(self, choice: Ints) -> float | None:
         whole = np.array_equal(self.task[choice], np.arange(self.n_tasks))
-        return self.total(choice) if whole and check.is_feasible(self.plan(choice)) else None
+        feasible = whole and check.is_feasible(self.plan(choice), self.rules)
+        return self.total(choice) if feasible else None
 
     def objective(self, choice: Ints) -> float:
-        return float(self.plan(choice).objective())
+        return float(check.objective(self.plan(choice), self.rules))
 
     def assignment(self, choice: Ints) -> list[Any]:
         return self.plan(choice).assignment()
@@ -100,34 +109,56 @@ class GapForm(Form):
 
     def with_costs(self, cost: Floats, scale: Scale) -> tuple[Self, Ints]:
         kept = np.flatnonzero(np.isfinite(cost))
-        task = self.task[kept]
         return replace(
             self,
             cost=cost[kept],
             scale=scale,
-            items=ListedItems(task, self.n_tasks),
+            items=self.items.subset(kept),
             agent=self.agent[kept],
-            task=task,
+            task=self.task[kept],
             origin=self.origin[kept],
             weight=np.ascontiguousarray(self.weight[:, kept]),
         ), kept
 
 
-def gap_form(problem: GAP, *, divisible: bool = False) -> GapForm:
-    """If tasks are `divisible`, as in the LP, a pair too heavy to fit whole stays usable."""
-    pairs, capacity = problem.pairs, capacities(problem)
-    fits = (pairs.weight <= capacity.take(pairs.agent, axis=1)).all(axis=0) | divisible
-    origin, leaving = np.flatnonzero(fits), left_out_costs(problem)
+class Options(NamedTuple):
+    """The pairs of a form, before it has its numbers."""
+
+    agent: Ints
+    task: Ints
+    origin: Ints
+    cost: Floats  # the user's own
+    listed: Ints  # the origins that are not −1, which come first
+    n_agents: int
+
+
+def usable_options(problem: GAP, most_load: Floats) -> Options:
+    """The pairs that alone stay within these loads, and then those of the extra agent."""
+    pairs, leaving = problem.pairs, left_out_costs(problem)
+    listed = np.flatnonzero((pairs.weight <= most_load.take(pairs.agent, axis=1)).all(axis=0))
     optional = np.flatnonzero(np.isfinite(leaving))
     extra = np.full(len(optional), problem.n_agents)
-    agent = np.concatenate([pairs.agent[origin], extra], dtype=np.int32)
-    task = np.concatenate([pairs.task[origin], optional], dtype=np.int32)
+    return Options(
+        agent=np.concatenate([pairs.agent[listed], extra], dtype=np.int32),
+        task=np.concatenate([pairs.task[listed], optional], dtype=np.int32),
+        origin=np.concatenate([listed, np.full(len(optional), -1)], dtype=np.int32),
+        cost=np.concatenate([pairs.cost[listed], leaving[optional]]),
+        listed=listed,
+        n_agents=problem.n_agents + bool(len(optional)),
+    )
+
+
+def gap_form(problem: GAP, *, divisible: bool = False) -> GapForm:
+    """If tasks are `divisible`, as in the LP, a pair too heavy to fit whole stays usable."""
+    capacity = capacities(problem)
+    agent, task, origin, cost, listed, m = usable_options(
+        problem, capacity + np.inf if divisible else capacity
+    )
     weight = np.zeros((len(capacity), len(task)), np.int64)
-    room = np.zeros((len(capacity), problem.n_agents + bool(len(optional))), np.int64)
+    room = np.zeros((len(capacity), m), np.int64)
     for r, limits in enumerate(capacity):
-        whole = whole_resource(pairs.weight[r, origin], agent[: len(origin)], limits)
-        weight[r, : len(origin)], room[r, : problem.n_agents] = whole
-    items, cost = ListedItems(task, problem.n_tasks), [pairs.cost[origin], leaving[optional]]
-    reduced, scale = reduce_costs(np.concatenate(cost), items, problem.maximize)
-    origin = np.concatenate([origin, np.full(len(optional), -1)], dtype=np.int32)
+        whole = whole_resource(problem.pairs.weight[r, listed], agent[: len(listed)], limits)
+        weight[r, : len(listed)], room[r, : problem.n_agents] = whole
+    items = ListedItems(task, problem.n_tasks)
+    reduced, scale = reduce_costs(cost, items, problem.maximize)
     return GapForm(problem, reduced, scale, items, agent, task, origin, weight, room)

@@ -5,16 +5,34 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
-from mipgap.problems.decimals import exact_sum, plain
-from mipgap.problems.gap import GAP, agent_label, capacities, optional_tasks, task_label
+from mipgap.problems.decimals import exact, exact_sum, float_above, plain
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_data import (
+    agent_label,
+    capacities,
+    optional_tasks,
+    overtime_limits,
+    task_label,
+)
 from mipgap.problems.items import ListedItems
+from mipgap.problems.rules import rules_of
 
 LISTED = 6  # names in one message
 FLOW_UNITS = 2**29  # in all; SciPy's flows are 32-bit whole numbers
 
 
+def contradiction(problem: GAP) -> str | None:
+    """One among the rules."""
+    return next((why for rule in rules_of(problem) for why in rule.contradictions(problem)), None)
+
+
 def reason(problem: GAP) -> str | None:
-    pairs, capacity, required = problem.pairs, capacities(problem), ~optional_tasks(problem)
+    """A lack of room for the required tasks."""
+    pairs, required = problem.pairs, ~optional_tasks(problem)
+    capacity, spare = capacities(problem).copy(), overtime_limits(problem)
+    for at in map(tuple, np.argwhere((spare > 0) & (spare < np.inf))):
+        capacity[at] = float_above(exact(capacity[at]) + exact(spare[at]))
+    capacity[spare == np.inf] = np.inf
     fits = required[pairs.task] & (pairs.weight <= capacity[:, pairs.agent]).all(axis=0)
     agent, task = pairs.agent[fits], pairs.task[fits]
     tasks = ListedItems(task, problem.n_tasks)

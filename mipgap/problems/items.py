@@ -33,6 +33,16 @@ class Items(ABC):
         """By item; infinite for one that has none."""
         return self.least(np.where(values > 0, values, np.inf))
 
+    def take_off_cheapest(self, values: Floats, whole: bool) -> Floats:
+        """Shift all solutions alike, in place, so that no value is below 0. Returns the shifts."""
+        cheapest = self.least(values)
+        cheapest[np.isinf(cheapest)] = 0
+        self.subtract(values, cheapest)
+        return cheapest
+
+    def subset(self, options: Ints) -> "Items":
+        return ListedItems(self.of(options), self.count)
+
     def cheapest(self, values: Floats) -> Ints:
         """By item, the first option with the least value; −1 if it has none."""
         best = np.flatnonzero(values == self.spread(self.least(values)))[::-1]
@@ -64,6 +74,24 @@ class ListedItems(Items):
 
     def spread(self, by_item: np.ndarray) -> np.ndarray:
         return by_item.take(self.item)
+
+
+@dataclass(frozen=True, eq=False)
+class CrewItems(ListedItems):
+    """An item takes several options, until they `fill` what it `need`s."""
+
+    need: Ints  # by item
+    fill: Ints  # by option: 1, or all that its item needs
+
+    def take_off_cheapest(self, values: Floats, whole: bool) -> Floats:
+        each = values / self.fill
+        cheapest = self.least(np.floor(each) if whole else each)
+        cheapest[np.isinf(cheapest)] = 0
+        np.maximum(values - self.spread(cheapest) * self.fill, 0, out=values)
+        return cheapest.repeat(self.need)
+
+    def subset(self, options: Ints) -> "CrewItems":
+        return CrewItems(self.item[options], self.count, self.need, self.fill[options])
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """A GAP's solution in the user's own numbers, with its exact loads and objective."""
 
+from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +12,7 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.problems.decimals import EXACT_LIMIT, exact, exact_sum
-from mipgap.problems.gap import GAP, left_out_costs, task_label
+from mipgap.problems.gap_data import GapData, left_out_costs, task_label
 from mipgap.problems.pairs import starts
 
 DOUBT = 1e-7  # relative; far more than a float sum of a problem's weights can be off by
@@ -19,9 +20,9 @@ DOUBT = 1e-7  # relative; far more than a float sum of a problem's weights can b
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Some allowed pairs. They need not keep the capacities."""
+    """Some allowed pairs. They need not keep the rules."""
 
-    problem: GAP
+    problem: GapData
     pairs: Ints  # places in the problem's list, in the order of their tasks
 
     @cached_property
@@ -47,19 +48,34 @@ class Plan:
         return self.agents_of_task == 0
 
     def assignment(self) -> list[Any]:
-        """For each task its agent, or None."""
+        """For each task its agent, or None. Where any needs several, a sorted list for each."""
         owner = np.full(self.problem.n_tasks, None)
-        owner[self.task] = self.agent
+        if self.problem.agents_per_task is None:
+            owner[self.task] = self.agent
+        else:
+            for j in np.unique(self.task).tolist():
+                owner[j] = sorted(self.agents_of(j))
         return owner.tolist()
 
-    def task_costs(self) -> Floats:
-        """What each task adds to the objective."""
-        cost = left_out_costs(self.problem)
-        cost[self.task] = self.problem.pairs.cost[self.pairs]
-        return cost
+    def agents_of(self, task: int) -> list[int]:
+        start = self._task_start
+        return self.agent[start[task] : start[task + 1]].tolist()
 
-    def objective(self) -> Fraction:
-        return exact_sum(self.task_costs())
+    def assignment_cost(self) -> Fraction:
+        """What the pairs add to the objective."""
+        return exact_sum(self.problem.pairs.cost[self.pairs])
+
+    def unassigned_cost(self) -> Fraction:
+        """What the tasks that are left out add. They must be optional."""
+        if self.problem.unassigned_cost is None:
+            return Fraction(0)
+        return exact_sum(left_out_costs(self.problem)[self.left_out])
+
+    def largest_load(self) -> Fraction:
+        rough, is_exact = self._rough_loads
+        if is_exact or not rough.any():
+            return Fraction(int(rough.max()))
+        return max(self.load(r, i) for r, i in np.argwhere(rough >= rough.max() * (1 - DOUBT)))
 
     def load(self, resource: int, agent: int) -> Fraction:
         weight, start = self._weights_by_agent
@@ -84,6 +100,10 @@ class Plan:
         ]
 
     @cached_property
+    def _task_start(self) -> Ints:
+        return starts(self.task, self.problem.n_tasks)
+
+    @cached_property
     def _rough_loads(self) -> tuple[Floats, bool]:
         """Float sums, and whether they are exact."""
         carried = self.problem.pairs.weight.take(self.pairs, axis=1)
@@ -96,23 +116,32 @@ class Plan:
         return listed.weight[:, pairs], starts(listed.agent[pairs], listed.n_agents)
 
 
-def read_plan(problem: GAP, assignment: Any) -> tuple[Plan, list[tuple[int, int]]]:
+def read_plan(problem: GapData, assignment: Any) -> tuple[Plan, list[tuple[int, int]]]:
     """The allowed pairs of an assignment, and each (agent, task) of it that is forbidden."""
     m, n = problem.n_agents, problem.n_tasks
     if isinstance(assignment, str | dict | set) or not hasattr(assignment, "__len__"):
         raise InputError(f"The assignment must be a list of {n} agent indices, one per task.")
     if len(assignment) != n:
         raise InputError(f"The assignment has {len(assignment)} tasks, but the problem has {n}.")
-    given = [(agent, j) for j, agent in enumerate(assignment) if agent is not None]
+    given = [(agent, j) for j, entry in enumerate(assignment) for agent in _agents(entry)]
     for agent, j in given:
         if not is_index(agent, m):
             raise InputError(
                 f"The assignment gives {task_label(problem, j)} to {agent!r}. "
                 f"Expected an agent's index from 0 to {m - 1}, or null."
             )
+    if len(set(given)) < len(given):
+        (agent, j), _ = Counter(given).most_common(1)[0]
+        raise InputError(f"The assignment gives {task_label(problem, j)} to {agent} twice.")
     named = np.array(given, np.int64).reshape(-1, 2)
     pairs = problem.pairs.find(*named.T)
     return Plan(problem, pairs[pairs >= 0]), [(i, j) for i, j in named[pairs < 0].tolist()]
+
+
+def _agents(entry: Any) -> list[Any]:
+    if isinstance(entry, list | tuple | set) or getattr(entry, "ndim", 0) == 1:
+        return list(entry)
+    return [] if entry is None else [entry]
 
 
 def is_index(value: Any, count: int) -> bool:

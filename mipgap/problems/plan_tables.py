@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from mipgap.problems.dispatch import Problem
-from mipgap.problems.gap import GAP, capacities
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_data import capacities, left_out_costs
 from mipgap.problems.plan import read_plan
 
 Rows = list[list[Any]]  # names are text; an amount is a float, or None for an empty cell
@@ -25,11 +28,14 @@ def assignment_table(problem: Problem, assignment: Any) -> Rows:
     if not isinstance(problem, GAP):
         return [[*"ijk", "cost"], *([*t, float(problem.cost[tuple(t)])] for t in assignment)]
     plan, (agents, tasks) = read_plan(problem, assignment)[0], names(problem)
-    nothing, costs = [None] * problem.n_resources, plan.task_costs().tolist()
-    rows: Rows = [[task, None, cost, *nothing] for task, cost in zip(tasks, costs, strict=True)]
-    weights = problem.pairs.weight[:, plan.pairs].T.tolist()
-    for i, j, weight in zip(plan.agent.tolist(), plan.task.tolist(), weights, strict=True):
-        rows[j] = [tasks[j], agents[i], costs[j], *weight]
+    listed, nothing = problem.pairs, [None] * problem.n_resources
+    amounts = np.vstack([listed.cost[plan.pairs], listed.weight[:, plan.pairs]]).T.tolist()
+    by_task: list[Rows] = [[] for _ in tasks]
+    for i, j, amount in sorted(zip(plan.agent.tolist(), plan.task.tolist(), amounts, strict=True)):
+        by_task[j].append([tasks[j], agents[i], *amount])
+    rows: Rows = []
+    for task, own, cost in zip(tasks, by_task, left_out_costs(problem).tolist(), strict=True):
+        rows += own or [[task, None, cost, *nothing]]
     return [["task", "agent", "cost", *_per_resource(problem, "weight")], *rows]
 
 

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from mipgap.common.arrays import Floats, Ints, Mask
 
+ALONE = np.zeros((1, 0), np.int64)  # the indices of a family of one variable or row
+
 
 @dataclass
 class Matrix:
@@ -81,16 +83,22 @@ class LinearModel:
         *terms: Terms,
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
+        only: Mask | None = None,
     ) -> None:
-        """lower ≤ Σ coefficient × column ≤ upper, for each index. No column stands twice in one."""
+        """lower ≤ Σ coefficient × column ≤ upper, for each index, or `only` for those marked.
+
+        No column stands twice in one row.
+        """
         parts = zip(*(map(np.ravel, np.broadcast_arrays(*part)) for part in terms), strict=True)
         row, column, coefficient = map(np.concatenate, parts)
+        row, count = row.astype(np.int64), len(index)
+        only = np.ones(count, bool) if only is None else only
         order = np.argsort(row, kind="stable")
-        order, count = order[coefficient[order] != 0], len(index)
-        start = np.searchsorted(row[order], np.arange(count + 1))
+        order = order[(coefficient[order] != 0) & only[row[order]]]
+        start = np.searchsorted(row[order], np.append(np.flatnonzero(only), count))
         entries = start, column[order].astype(np.int64), coefficient[order].astype(np.float64)
-        limits = _each(lower, count), _each(upper, count)
-        self.rows.append(Rows(name, _as_table(index), *entries, *limits))
+        limits = _each(lower, count)[only], _each(upper, count)[only]
+        self.rows.append(Rows(name, _as_table(index)[only], *entries, *limits))
 
     def matrix(self) -> Matrix:
         columns, rows = self.variables, self.rows

@@ -64,28 +64,29 @@ class Scale:
         return float(math.ceil(bound)) if self.whole and math.isfinite(bound) else bound
 
 
-def reduce_costs(cost: Floats, items: Items, maximize: bool) -> tuple[Floats, Scale]:
+def reduce_costs(
+    cost: Floats, items: Items, maximize: bool, others: int = 0, may_be_whole: bool = True
+) -> tuple[Floats, Scale]:
     """The options' costs as a minimisation in which each item's cheapest option costs 0.
 
-    Every item takes exactly one option, so this shifts all solutions alike. The costs become the
-    smallest possible whole numbers if decimals can write them. NaN marks an option that cannot be
-    used, and it comes out infinite.
+    The costs become the smallest possible whole numbers if decimals can write them. NaN marks an
+    option that cannot be used, and it comes out infinite. The last `others` costs belong to no
+    item, and only share the unit.
     """
     sign, usable = -1 if maximize else 1, ~np.isnan(cost)
     kept = slice(None) if usable.all() else usable  # each new array costs an AP3 dearly
-    places = decimal_places(cost[kept], noise=NOISE)
+    places = decimal_places(cost[kept], noise=NOISE) if may_be_whole else None
     reduced = np.abs(cost)
     finest = float(reduced.min(where=reduced > 0, initial=np.inf))
     np.fmin(np.multiply(cost, sign, out=reduced), np.inf, out=reduced)
     unit = Fraction(1, 10 ** (places or 0))
     if places:
         np.rint(reduced * 10.0**places, out=reduced)
-    cheapest = items.least(reduced)
-    cheapest[np.isinf(cheapest)] = 0
-    items.subtract(reduced, cheapest)
+    options = reduced[: len(reduced) - others]
+    cheapest = items.take_off_cheapest(options, places is not None)
     largest = reduced[kept].max(initial=0)
     if places is None:
-        divisor = max(typical_regret(reduced, items) / USUAL_COST, largest / LARGEST_COST)
+        divisor = max(typical_regret(options, items) / USUAL_COST, largest / LARGEST_COST)
         divisor = 2.0 ** round(math.log2(divisor))
     else:
         divisor = common_divisor(reduced[kept]) if largest < EXACT_LIMIT else 1

@@ -4,8 +4,11 @@ import numpy as np
 
 from mipgap.common.arrays import Ints
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.gap import GAP, capacities, left_out_costs, optional_tasks
+from mipgap.problems.gap import GAP
+from mipgap.problems.gap_data import optional_tasks
+from mipgap.problems.gap_model import GapModel
 from mipgap.problems.rows import LinearModel, Terms
+from mipgap.problems.rules import rules_of
 
 AXES = ("first", "second", "third")
 
@@ -20,15 +23,11 @@ def textbook(problem: GAP | AP3) -> LinearModel:
 
 def gap_model(problem: GAP, pairs: Ints, optional: Ints) -> LinearModel:
     """On these places in the problem's list, and with these tasks free to be left out."""
-    model, listed, sign = LinearModel(), problem.pairs, -1 if problem.maximize else 1
-    agent, task, capacity = listed.agent[pairs], listed.task[pairs], capacities(problem)
-    x = model.add_variables("x", np.column_stack([agent, task]), sign * listed.cost[pairs])
-    out = model.add_variables("unassigned", optional, sign * left_out_costs(problem)[optional])
-    tasks = np.arange(problem.n_tasks)
-    model.add_rows("assign", tasks, Terms(task, x), Terms(optional, out), lower=1, upper=1)
-    places = np.arange(capacity.size).reshape(capacity.shape)
-    load = Terms(places[:, agent], x, listed.weight[:, pairs])
-    model.add_rows("capacity", np.argwhere(places >= 0), load, upper=capacity.ravel())
+    model, rules = GapModel(problem, pairs, optional), rules_of(problem)
+    for rule in rules:
+        rule.add_variables(model)
+    for rule in rules:
+        rule.add_rows(model)
     return model
 
 

@@ -1,7 +1,9 @@
 """Whole numbers for one resource's weights and capacities."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,7 @@ MOST_VALUES = 20_000  # distinct weights; more are on no grid that is worth look
 MOST_PARTS = 10_000  # into which a grid may cut the least weight; a second is 1/3600 of an hour
 WIDEST_GRID = 1e9  # between the least weight and the greatest
 GRID_NOISE = 1e-14  # relative; a few roundings
+ROUNDING_STEPS = 3  # a rounded weight lies less than so many units below its decimal
 ROUNDED_BITS = 50  # at this size a float and its decimal differ by less than 1
 
 
@@ -31,6 +34,54 @@ def whole_resource(weight: Floats, agent: Ints, capacity: Floats) -> tuple[Ints,
     total = np.zeros(len(capacity), np.int64)
     np.add.at(total, agent, whole)
     return whole, np.array(list(map(min, room, total.tolist())), np.int64)
+
+
+class Graded(NamedTuple):
+    """One resource in whole numbers of a `unit`, with limits on both sides of a load."""
+
+    weight: Ints  # by pair
+    least: Ints  # by agent
+    free: Ints  # the load up to which there is no overtime
+    most: Ints
+    unit: Fraction
+    exact: bool  # or else they admit a little more, and understate loads
+
+
+def graded_resource(
+    weight: Floats, agent: Ints, least: Floats, capacity: Floats, overtime: Floats
+) -> Graded:
+    """As `whole_resource`, where a load has a minimum or a price. `overtime` is the most."""
+    total = 2 * np.bincount(agent, weight, len(capacity))
+    on_grid = np.r_[weight, capacity[(overtime > 0) & (capacity < total)]]
+    places = decimal_places(on_grid)
+    scaled = np.rint(on_grid * 10.0 ** (places or 0))
+    is_exact = places is not None and scaled.max(initial=0) < EXACT_LIMIT
+    if is_exact := bool(is_exact and scaled.sum() < SUM_LIMIT):
+        divisor = common_divisor(scaled)
+        unit = Fraction(divisor, 10 ** (places or 0))
+        whole, slack = scaled[: len(weight)].astype(np.int64) // divisor, np.zeros(len(total), int)
+    else:
+        shift = _shift_for(weight, total.max())
+        unit, whole = Fraction(2) ** -shift, _shifted_down(weight, shift)
+        slack = ROUNDING_STEPS * np.bincount(agent, minlength=len(capacity))
+    sums = np.zeros(len(capacity), np.int64)
+    np.add.at(sums, agent, whole)
+
+    def limits(rounded: Callable[[Fraction], int], beyond: Ints, *parts: Floats) -> Ints:
+        """The sums of the parts, in units, and no more than `beyond`."""
+        columns = list(zip(*(part.tolist() for part in parts), strict=True))
+        found = {c: rounded(sum(map(exact, c)) / unit) for c in set(columns) if max(c) < math.inf}
+        pairs = zip(columns, beyond.tolist(), strict=True)
+        return np.array([min(found.get(c, top), top) for c, top in pairs], np.int64)
+
+    return Graded(
+        weight=whole,
+        least=(limits(math.ceil, sums + slack + 1, least) - slack).clip(0),
+        free=limits(math.floor if is_exact else math.ceil, sums, capacity),
+        most=limits(math.floor if is_exact else math.ceil, sums, capacity, overtime),
+        unit=unit,
+        exact=is_exact,
+    )
 
 
 def _as_decimals(weight: Floats, capacity: Floats) -> tuple[Ints, list[int]] | None:
@@ -85,10 +136,17 @@ def _grid_step(values: list[float]) -> Fraction | None:
 
 
 def _rounded_down(weight: Floats, capacity: Floats) -> tuple[Ints, Ints]:
-    largest = max(capacity.max(), weight.max())
-    shift = math.floor(
+    shift = _shift_for(weight, capacity.max())
+    return _shifted_down(weight, shift), np.ceil(np.ldexp(capacity, shift)).astype(np.int64) + 1
+
+
+def _shift_for(weight: Floats, largest_limit: float) -> int:
+    largest = max(largest_limit, weight.max())
+    return math.floor(
         min(ROUNDED_BITS - math.log2(largest), math.log2(SUM_LIMIT / 2) - math.log2(weight.sum()))
     )
-    # The ∓ 1 absorbs the difference between a float and its decimal.
-    whole = np.maximum(np.floor(np.ldexp(weight, shift)) - 1, 0).astype(np.int64)
-    return whole, np.ceil(np.ldexp(capacity, shift)).astype(np.int64) + 1
+
+
+def _shifted_down(weight: Floats, shift: int) -> Ints:
+    """The − 1 absorbs the difference between a float and its decimal."""
+    return np.maximum(np.floor(np.ldexp(weight, shift)) - 1, 0).astype(np.int64)

@@ -8,7 +8,7 @@ from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.relaxation.rates import capacity_rates
 from mipgap.mip.solvers import load_lp
 from mipgap.mip.solvers.protocol import Columns, empty_matrix, solve_lp
-from mipgap.problems.gap import capacities
+from mipgap.problems.gap_data import capacities
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.pairs import starts
 from mipgap.search.bound_run import BoundRun

@@ -12,15 +12,15 @@ from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.mip.cover import Cut, cover_cut
 from mipgap.mip.linear import Exact, magnitude
-from mipgap.mip.program import Program, whole_program
+from mipgap.mip.program import Program
 from mipgap.mip.user.conditioning import Conditioned, conditioned
 from mipgap.mip.user.rule_check import RuleCheck, Values
 from mipgap.mip.user.stated import Stated, stated_by
+from mipgap.mip.whole_rows import with_whole_rows
 from mipgap.models.compact import variables_of
 from mipgap.problems.decimals import exact
 from mipgap.problems.form import Form
-from mipgap.problems.items import ListedItems
-from mipgap.problems.rows import Matrix
+from mipgap.problems.rows import LinearModel, Matrix
 from mipgap.problems.scale import reduce_costs
 from mipgap.problems.validate import MAX_NUMBER
 from mipgap.search.run import Solution
@@ -139,15 +139,18 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
     """None if the model is infeasible at a glance."""
     if form.plainly_infeasible:
         return None
-    base, options = whole_program(form), np.flatnonzero(form.usable)
-    own, unusable = variables_of(model, form.model(options))
-    stated, variables = stated_by(model, own, unusable)
+    options = np.flatnonzero(form.usable)
+    linear = _on_options(form.model(options), len(options))
+    own_rows = linear.matrix()
+    own, unusable = variables_of(model, linear.variables)
+    stated, variables = stated_by(model, own, unusable, [rows.name for rows in linear.rows])
     names = {k: name for name, k in stated.added.items()}
     if (scaling := conditioned(stated.rules, stated.box, stated.cost, names)) is None:
         return None
-    rows, items = scaling.matrix, ListedItems(form.items.of(options), form.items.count)
+    rows, items = scaling.matrix, form.items.subset(options)
     required, usable = rows.lower[: len(options)] > 0, rows.upper[: len(options)] > 0
-    usable &= required | ~items.spread(items.covered(required))
+    if form.most_chosen == items.count:
+        usable &= required | ~items.spread(items.covered(required))
     if not items.covered(usable).all():
         return None
     rows.upper[: len(options)] *= usable
@@ -155,15 +158,17 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
         [k for k in names if k in stated.cost and rows.lower[k] < rows.upper[k]], np.int64
     )
     form, kept = _under_objective(form, stated, scaling, np.flatnonzero(usable), costed)
-    column_of = base.column_of[kept]
+    if form.plainly_infeasible:
+        return None
+    column_of = np.where(form.usable, np.searchsorted(options, kept), -1)
     cost = _form_costs(stated, scaling, column_of, form)
     least = np.where(cost[costed] > 0, rows.lower[costed], rows.upper[costed]) * cost[costed]
     binary = rows.integer & (rows.lower >= 0) & (rows.upper <= 1)
     return UserProgram(
         form,
-        _stacked(base.matrix, replace(rows, cost=cost)),
+        _stacked(with_whole_rows(own_rows), replace(rows, cost=cost)),
         column_of,
-        base.stated_rows,
+        own_rows,
         has_other_variables=bool(names),
         other_costs=len(costed),
         floor=float(least.sum()),
@@ -172,6 +177,13 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
         scaling=scaling,
         variables=variables + [x for x in unusable if not x.fixed],
     )
+
+
+def _on_options(linear: LinearModel, count: int) -> LinearModel:
+    """The first `count` columns, and the rows on them alone. The rest is read as the user's."""
+    ends = np.cumsum([len(family.indices) for family in linear.variables])
+    variables = [v for v, end in zip(linear.variables, ends, strict=True) if end <= count]
+    return LinearModel(variables, [r for r in linear.rows if r.column.max(initial=-1) < count])
 
 
 def _stacked(above: Matrix, below: Matrix) -> Matrix:
@@ -189,9 +201,9 @@ def _under_objective(
 ) -> tuple[Form, Ints]:
     """The form on the options of these columns, as `with_costs` returns it.
 
-    Each other variable joins as an item that costs 0 or its cost, so that all share one unit.
+    The costs of the other variables share its unit.
     """
-    n, cost, options = form.items.count, stated.cost, np.flatnonzero(form.usable)[columns]
+    cost, options = stated.cost, np.flatnonzero(form.usable)[columns]
     if max(map(magnitude, [stated.constant, *cost.values()])) > MAX_NUMBER:
         raise InputError(f"The objective has a number beyond the limit of {MAX_NUMBER:g}.")
     item, costs = form.items.of(options), [cost.get(k, 0) for k in columns.tolist()]
@@ -200,12 +212,12 @@ def _under_objective(
         least[j] = min(least.get(j, amount), amount)
     # A large term that is common to all of an item's options goes before a float rounds them.
     least = {j: amount for j, amount in least.items() if magnitude(amount) > LARGE_COST}
+    least = least if form.most_chosen == form.items.count else {}
     costs = [amount - least.get(j, 0) for j, amount in zip(item.tolist(), costs, strict=True)]
     offset = stated.constant + sum(cost.get(k, 0) * by for k, by in scaling.shift.items())
     costs += [magnitude(cost[k] * scaling.factor.get(k, 1)) for k in costed.tolist()]
-    others = n + np.arange(len(costed))
-    items = ListedItems(np.r_[item, others, others], n + len(costed))
-    reduced, scale = reduce_costs(np.r_[np.array(costs, float), 0 * others], items, False)
+    items = form.items.subset(options)
+    reduced, scale = reduce_costs(np.array(costs, float), items, False, len(costed))
     scale = replace(
         scale,
         sign=stated.sign,

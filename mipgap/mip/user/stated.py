@@ -32,10 +32,13 @@ class Stated:
     fixed: dict[str, float]  # and the values of those that are fixed
 
 
-def stated_by(model: Any, own: list[Any], unusable: list[Any]) -> tuple[Stated, list[Any]]:
+def stated_by(
+    model: Any, own: list[Any], unusable: list[Any], known: list[str]
+) -> tuple[Stated, list[Any]]:
     """Returns the variables too, by column.
 
-    `own` are the variables of the problem's columns. The `unusable` ones can only be 0.
+    `own` are the variables of the problem's columns. The `unusable` ones can only be 0. The
+    problem's constraints with the `known` names are passed over.
     """
     if strange := model.collect_ctypes(active=True) - _UNDERSTOOD:
         part = next(model.component_objects(next(iter(strange)), active=True))
@@ -60,7 +63,7 @@ def stated_by(model: Any, own: list[Any], unusable: list[Any]) -> tuple[Stated, 
         return columns[key]
 
     reader, goal = Reader(column_of), next(model.component_data_objects(pyo.Objective, active=True))
-    sides = list(_sides(model, reader))
+    sides = list(_sides(model, reader, known))
     sign = 1 if goal.is_minimizing() else -1
     try:
         cost = {k: sign * value for k, value in reader.read(goal.expr).terms.items() if value}
@@ -76,9 +79,9 @@ def stated_by(model: Any, own: list[Any], unusable: list[Any]) -> tuple[Stated, 
     return Stated(box, rules, cost, cost.pop(CONSTANT, 0), sign, added, fixed), variables
 
 
-def _sides(model: Any, reader: Reader) -> Iterator[tuple[str, Sum, Sum, int]]:
+def _sides(model: Any, reader: Reader, known: list[str]) -> Iterator[tuple[str, Sum, Sum, int]]:
     """Each added rule as: its name, its body, a limit, and 1 for ≤ or −1 for ≥."""
-    sealed = {id(expression) for rows in model._rules.values() for expression in rows}
+    sealed = {id(expression) for name in known for expression in model._rules[name]}
     for family in model.component_objects(pyo.Constraint, active=True):
         stem = family.name
         for index, rule in family.items():

@@ -1,0 +1,1 @@
+"""The GAP with rules: its relaxation, its tree and its heuristics."""

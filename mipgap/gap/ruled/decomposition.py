@@ -1,0 +1,204 @@
+"""A GAP with rules as kernels see it: each agent's own limits, and rows across the agents.
+
+Tasks that must be together are merged into one here, so its pairs are not the form's options.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.problems.gap_model import GapModel
+from mipgap.problems.pairs import spans, starts
+from mipgap.problems.rows import Matrix
+from mipgap.problems.ruled_form import RuledForm
+from mipgap.problems.rules.together import leaders
+
+
+class Limits(NamedTuple):
+    """Agents × measures. The measures are the resources, and the number of tasks if it matters."""
+
+    least: Ints
+    free: Ints  # each unit above this costs `price`
+    most: Ints
+    price: Floats
+
+
+class Agents(NamedTuple):
+    """What the rules say of each agent alone, and of how many are used."""
+
+    limits: Limits
+    fixed_cost: Floats  # paid if it has a task
+    exempt: Ints  # 1 if it may have no task, whatever its least
+    counted: Ints  # 1 if having a task counts towards `most_used`; 0 for the extra agent
+    most_used: int
+
+
+class Rows(NamedTuple):
+    """Σ coefficient × pair ≤ limit, compressed, in whole numbers."""
+
+    start: Ints
+    pair: Ints
+    coefficient: Ints
+    limit: Ints
+
+
+def new_rows(row: Ints, pair: Ints, coefficient: Ints, limit: Ints) -> Rows:
+    """From entries in any order. Those of one pair add up, and a row that must hold is left out."""
+    width = int(pair.max(initial=0)) + 1
+    keys, place = np.unique(row.astype(np.int64) * width + pair, return_inverse=True)
+    total = np.bincount(place, coefficient, len(keys)).astype(np.int64)
+    row, pair = np.divmod(keys, width)
+    needed = np.bincount(row, total.clip(0), len(limit)) > limit
+    kept = needed[row] & (total != 0)
+    start = np.searchsorted(row[kept], np.append(np.flatnonzero(needed), len(limit)))
+    return Rows(start, pair[kept], total[kept], limit[needed].astype(np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """A solution is a list of pairs that fills each task's need. Pairs are sorted by agent."""
+
+    form: RuledForm
+    agent: Ints  # by pair
+    task: Ints
+    cost: Floats
+    fill: Ints  # how much of its task's need it meets: 1, or all on the extra agent
+    load: Ints  # pairs × measures
+    need: Ints  # by task
+    agents: Agents
+    rows: Rows
+    pair_of: Ints  # by the form's option; −1 if it cannot be used
+
+    @property
+    def n_agents(self) -> int:
+        return self.form.n_agents
+
+    @property
+    def n_tasks(self) -> int:
+        return len(self.need)
+
+    @cached_property
+    def agent_start(self) -> Ints:
+        return starts(self.agent, self.n_agents)
+
+    @cached_property
+    def most_pairs(self) -> int:
+        """Of one agent."""
+        return int(np.diff(self.agent_start).max())
+
+    @cached_property
+    def plainly_infeasible(self) -> bool:
+        return bool((np.bincount(self.task, self.fill, self.n_tasks) < self.need).any())
+
+    def choice(self, pairs: Ints) -> Ints:
+        """A solution as the form's choice."""
+        order, start = self._options
+        return self.form.in_order(order[spans(start, pairs.astype(np.int64))])
+
+    def pairs(self, choice: Ints) -> Ints:
+        """A feasible choice of the form as a solution."""
+        return np.unique(self.pair_of[choice])
+
+    def within_makespan(self, value: float) -> "Decomposition":
+        """With every load held to this value of the form's makespan."""
+        limits, price = self.agents.limits, self.form.makespan_price
+        most = limits.most.copy()
+        allowed = np.floor(np.minimum(value / price, most[:, : len(price)].max(axis=0)))
+        most[:, : len(price)] = np.minimum(most[:, : len(price)], allowed.astype(np.int64))
+        limits = limits._replace(most=most, free=np.minimum(limits.free, most))
+        return replace(self, agents=self.agents._replace(limits=limits))
+
+    @cached_property
+    def _options(self) -> tuple[Ints, Ints]:
+        """The form's options by pair, and where each pair's begin."""
+        order = np.argsort(self.pair_of, kind="stable")
+        return order, starts(self.pair_of[order], len(self.cost))
+
+
+def decompose(form: RuledForm, added: Matrix | None = None) -> Decomposition:
+    """`added` has further rows on the form's options, in whole numbers."""
+    limits, load = _limits_and_loads(form)
+    task, pair_of, first = _merged_pairs(form, load, limits.most)
+    usable, agent = pair_of >= 0, form.agent[first]
+
+    def summed(values: np.ndarray) -> np.ndarray:
+        total = np.zeros((len(first), *values.shape[1:]), values.dtype)
+        np.add.at(total, pair_of[usable], values[usable])
+        return total
+
+    need = np.zeros(task.max() + 1, np.int64)
+    np.maximum.at(need, task, form.items.need)
+    merged_task, real = task[form.task[first]], np.arange(form.n_agents) < form.problem.n_agents
+    most_used = form.problem.max_agents
+    agents = Agents(
+        limits,
+        fixed_cost=form.fixed_cost,
+        exempt=(~limits.least.any(axis=1) | form.problem.optional_agents).astype(np.uint8),
+        counted=real.astype(np.uint8),
+        most_used=form.n_agents if most_used is None else min(most_used, form.n_agents),
+    )
+    fill = np.where(real[agent], 1, need[merged_task])
+    rows = _rows([_rule_rows(form), *([added] if added else [])], pair_of)
+    columns = agent, merged_task, summed(form.cost), fill, summed(load)
+    return Decomposition(form, *columns, need, agents, rows, pair_of)
+
+
+def _limits_and_loads(form: RuledForm) -> tuple[Limits, Ints]:
+    """The loads are by the form's option."""
+    problem, m = form.problem, form.n_agents
+    limits = [form.least_load, form.free_load, form.capacity, form.overtime_price]
+    load = form.weight
+    if problem.min_tasks is not None or problem.max_tasks is not None:
+        choices = np.bincount(form.agent[form.origin >= 0], minlength=m)
+        least, most, real = np.zeros(m, np.int64), choices.copy(), slice(problem.n_agents)
+        if problem.min_tasks is not None:
+            least[real] = np.minimum(problem.min_tasks, choices[real] + 1)
+        if problem.max_tasks is not None:
+            most[real] = np.minimum(problem.max_tasks, choices[real])
+        counts = least, most, most, np.zeros(m)
+        limits = [np.vstack(rows) for rows in zip(limits, counts, strict=True)]
+        load = np.vstack([load, form.origin >= 0])
+    return Limits(*(np.ascontiguousarray(table.T) for table in limits)), load.T
+
+
+def _merged_pairs(form: RuledForm, load: Ints, most: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each task's merged task, each option's pair, and each pair's first option."""
+    task = np.unique(leaders(form.problem), return_inverse=True)[1]
+    members, need = np.bincount(task), form.items.need
+    keys = form.agent.astype(np.int64) * len(members) + task[form.task]
+    _, first, pair, sizes = np.unique(keys, True, True, True)
+    total = np.zeros((len(first), load.shape[1]), np.int64)
+    np.add.at(total, pair, load)
+    # Tasks that need different numbers of agents are together only if all are left out.
+    unlike: Mask = np.bincount(task, need != need[leaders(form.problem)]) > 0
+    merged = task[form.task[first]]
+    kept = (sizes == members[merged]) & (total <= most[form.agent[first]]).all(axis=1)
+    kept &= ~unlike[merged] | (form.origin[first] < 0)
+    return task, np.where(kept, np.cumsum(kept) - 1, -1)[pair], first[kept]
+
+
+def _rule_rows(form: RuledForm) -> Matrix:
+    """Those of the rules across agents."""
+    model = GapModel(form.problem, form.origin[form.origin >= 0], form.task[form.origin < 0])
+    model.add_rows("none", model.agents[:0], model.overtime)
+    for rule in form.rules:
+        if rule.across_agents:
+            rule.add_rows(model)
+    return model.matrix()
+
+
+def _rows(matrices: list[Matrix], pair_of: Ints) -> Rows:
+    """Each limit of each row, on the merged pairs."""
+    parts, first = [], 0
+    for matrix in matrices:
+        row = np.repeat(np.arange(len(matrix.row_lower)), np.diff(matrix.row_start))
+        pair = pair_of[matrix.column]
+        for sign, limit in ((1, matrix.row_upper), (-1, matrix.row_lower)):
+            kept = (pair >= 0) & np.isfinite(limit)[row]
+            limit = np.where(np.isfinite(limit), np.floor(sign * limit), 0)
+            parts.append((first + row[kept], pair[kept], sign * matrix.coefficient[kept], limit))
+            first += len(limit)
+    return new_rows(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,0 +1,110 @@
+"""What a GAP holds, in the user's own numbers. `gap.py` reads it, and the rules speak of it."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.problems.axis import Axis
+from mipgap.problems.entries import Axes
+from mipgap.problems.pairs import PairList
+
+
+class GapData:
+    """A rule that was not given has the value that stands here."""
+
+    pairs: PairList
+    maximize: bool
+    agents: tuple[str, ...] | None
+    tasks: tuple[str, ...] | None
+    capacity: Floats | None
+    unassigned_cost: Floats | None
+
+    min_tasks: Floats | None = None
+    max_tasks: Floats | None = None
+    min_load: Floats | None = None
+    optional_agents: bool = False
+    fixed_cost: Floats | None = None
+    max_agents: int | None = None
+    overtime_cost: Floats | None = None
+    max_overtime: Floats | None = None
+    agents_per_task: Ints | None = None
+    apart: list[list[int]] | None = None
+    together: list[list[int]] | None = None
+    pinned: dict[int, int | list[int]] | None = None
+    quotas: list[dict[str, Any]] | None = None
+    objective: str = "cost"
+    load_limit: Fraction | None = None  # no argument: the makespan, while costs break its ties
+
+    @property
+    def n_agents(self) -> int:
+        return self.pairs.n_agents
+
+    @property
+    def n_tasks(self) -> int:
+        return self.pairs.n_tasks
+
+    @property
+    def n_resources(self) -> int:
+        return len(self.pairs.weight)
+
+    @cached_property
+    def axes(self) -> Axes:
+        """The agents and the tasks, to look up names and to read amounts by them."""
+        return Axes(
+            Axis("agent", self.n_agents, self.agents), Axis("task", self.n_tasks, self.tasks)
+        )
+
+
+def by_resource(problem: GapData, amounts: Floats | None, default: float) -> Floats:
+    """Resources × agents, from an attribute that is by agent, or by both, or not given."""
+    shape = problem.n_resources, problem.n_agents
+    if amounts is not None and amounts.size == shape[0] * shape[1]:
+        return amounts.reshape(shape)
+    return np.full(shape, default if amounts is None else amounts)
+
+
+def capacities(problem: GapData) -> Floats:
+    """Resources × agents; infinite where there is no limit."""
+    return by_resource(problem, problem.capacity, np.inf)
+
+
+def overtime_limits(problem: GapData) -> Floats:
+    """Resources × agents: how far a load may pass its capacity."""
+    priced = np.isfinite(by_resource(problem, problem.overtime_cost, np.inf))
+    return np.where(priced, by_resource(problem, problem.max_overtime, np.inf), 0.0)
+
+
+def crew_sizes(problem: GapData) -> Ints:
+    """By task, how many agents it needs."""
+    given = problem.agents_per_task
+    return np.ones(problem.n_tasks, np.int64) if given is None else given
+
+
+def left_out_costs(problem: GapData) -> Floats:
+    """By task, what leaving it out adds to the objective; infinite if it is required."""
+    if problem.unassigned_cost is None:
+        return np.full(problem.n_tasks, np.inf)
+    return problem.unassigned_cost * (-1 if problem.maximize else 1)
+
+
+def optional_tasks(problem: GapData) -> Mask:
+    """By task, whether it may be left out."""
+    if problem.unassigned_cost is None:
+        return np.zeros(problem.n_tasks, bool)
+    return np.isfinite(problem.unassigned_cost)
+
+
+def agent_label(problem: GapData, agent: int) -> str:
+    return problem.axes.agents.label(agent)
+
+
+def task_label(problem: GapData, task: int) -> str:
+    return problem.axes.tasks.label(task)
+
+
+def of_resource(problem: GapData, resource: int) -> str:
+    """What a message adds to an amount, if there are several resources."""
+    return f" of resource {resource}" if problem.n_resources > 1 else ""
