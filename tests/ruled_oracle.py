@@ -223,7 +223,7 @@ def assert_ruled_solved(problem, result):
 
 
 def _too_many_digits(problem):
-    """Huge costs drown the rest, and a solver cannot tell single units of a load in the millions."""
+    """Huge costs drown the rest, and a solver cannot tell single units of a huge load."""
     priced = "overtime_cost" in problem or "objective" in problem
     amounts = [problem.get(name, 0) for name in ("cost", "fixed_cost", "overtime_cost")]
     largest = max(np.abs(np.nan_to_num(amount)).max() for amount in amounts)

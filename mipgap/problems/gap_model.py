@@ -50,7 +50,7 @@ class GapModel(LinearModel):
     def total_weight(self) -> Floats:
         """By place: no load is greater."""
         totals = [np.bincount(self.agent, row, len(self.agents)) for row in self.weight]
-        return np.array(totals) * (1 + SUM_ERROR)
+        return np.array(totals, np.float64) * (1 + SUM_ERROR)
 
     def pairs_of(self, tasks: ArrayLike) -> tuple[Ints, Ints]:
         """All the pairs of these tasks: for each, its task's place in `tasks`, and its column."""

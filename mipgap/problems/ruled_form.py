@@ -121,7 +121,7 @@ class RuledForm(GapForm):
             makespan_price=0 * self.makespan_price,
         ), kept
 
-    def _filled(self, options: Ints | slice) -> Floats:
+    def _filled(self, options: Ints | slice) -> np.ndarray:
         return np.bincount(self.task[options], self.items.fill[options], self.n_tasks)
 
     def _step(self, unit: Fraction, largest: Fraction) -> float:

@@ -136,7 +136,7 @@ def decompose(form: RuledForm, added: Matrix | None = None) -> Decomposition:
     agents = Agents(
         limits,
         fixed_cost=form.fixed_cost,
-        exempt=(~limits.least.any(axis=1) | form.problem.optional_agents).astype(np.uint8),
+        exempt=np.array(~limits.least.any(axis=1) | form.problem.optional_agents, np.uint8),
         counted=real.astype(np.uint8),
         most_used=form.n_agents if most_used is None else min(most_used, form.n_agents),
     )

@@ -37,7 +37,7 @@ class MaxAgents(Rule):
         return (whole_number(given[0], "max_agents"),)
 
     def violations(self, plan: Plan) -> Iterator[str]:
-        most, found = _most(plan.problem), np.count_nonzero(plan.tasks_of_agent)
+        most, found = _most(plan.problem), int(np.count_nonzero(plan.tasks_of_agent))
         if found > most:
             yield f"the plan uses {counted(found, 'agent')}, but max_agents is {most}"
 

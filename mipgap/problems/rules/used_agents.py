@@ -31,7 +31,7 @@ class UsedAgents(Rule):
         model.used = model.add_variables("used", model.agents, 0 if cost is None else cost)
 
     def values(self, plan: Plan) -> Floats:
-        return 1.0 * (plan.tasks_of_agent > 0)
+        return (plan.tasks_of_agent > 0).astype(np.float64)
 
     def add_rows(self, model: GapModel) -> None:
         """A row for each pair is far tighter than one for each agent."""
