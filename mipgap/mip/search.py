@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,9 +11,10 @@ from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.mip.program import Program
 from mipgap.mip.solvers import load_mip
-from mipgap.mip.solvers.protocol import Ending, Limits, Outcome
-from mipgap.mip.solvers.supervise import supervised
+from mipgap.mip.solvers.protocol import Ending, Limits, Outcome, Resumption
+from mipgap.mip.solvers.supervise import Turns, supervised, supervised_turns
 from mipgap.search.run import Run, Solution
+from mipgap.search.scheduler import finish
 
 _log = logging.getLogger("mipgap")
 LARGEST_COST = 2.0**40  # solvers take much more for infinity
@@ -64,14 +66,25 @@ class MipSearch:
 
         With it, the solver's bounds become bounds of the run.
         """
+        return finish(self.turns(limits, start, beyond, pausing=False))
+
+    def turns(
+        self, limits: Limits, start: Solution | None, beyond: float, pausing: bool
+    ) -> Generator[int, None, Answer]:
+        """As `solve`. If `pausing`, it yields the effort of each turn, and counts `iterations`.
+
+        After each pause the solver is offered the run's incumbent, if that is news to it.
+        """
         run, best, cutoff = self.run, None, limits.cutoff
+        known, counted = math.inf if start is None else start.value, self.nodes
         deadline = run.clock.seconds + limits.seconds
         beyond = min(beyond, run.scale.above(cutoff))
 
         def hear(values: Floats | None, bound: float) -> bool:
-            nonlocal best
+            nonlocal best, known
             found = None if values is None else self.program.solution(values)
             if found is not None:
+                known = min(known, found.value)
                 if not limits.quick or found.value > cutoff:
                     run.accept(found)
                 if found.value <= cutoff and (best is None or found.value < best.value):
@@ -81,15 +94,34 @@ class MipSearch:
                 run.raise_bound(min(bound - GAP * self._unit - self._blur(bound), beyond))
             return run.should_stop()
 
+        def seconds_left() -> float:
+            return min(run.remaining, max(deadline - run.clock.seconds, 0.0))
+
+        def paused(nodes: int) -> None:
+            nonlocal counted
+            more = max(self.nodes + nodes - counted, 0)
+            run.iterations, counted = run.iterations + more, counted + more
+
+        def resume() -> Resumption:
+            nonlocal known
+            news, known = run.value < known, run.value
+            return Resumption(
+                seconds_left(), self.program.values(run.best) if news and run.best else None
+            )
+
+        turns = Turns(run.time_limit < math.inf, paused, resume) if pausing else None
         while not run.should_stop():
-            seconds = min(run.remaining, max(deadline - run.clock.seconds, 0.0))
             slack = WHOLE_SLACK + self._blur(cutoff)
             if not run.scale.whole and cutoff < math.inf:
                 slack = -min(self._shaving, SHAVED_SHARE * self._precision(cutoff))
             solver_cutoff = (cutoff + slack - self.program.offset) / self._unit
-            allowed = replace(limits, seconds=seconds, cutoff=solver_cutoff)
+            allowed = replace(limits, seconds=seconds_left(), cutoff=solver_cutoff)
             guess = self.program.values(start) if start else None
-            outcome = supervised(self.solver, allowed, guess, hear, run.should_stop)
+            outcome = yield from supervised_turns(
+                self.solver, allowed, guess, hear, run.should_stop, turns
+            )
+            if pausing:
+                paused(outcome.nodes)
             self.nodes, self.pivots = self.nodes + outcome.nodes, self.pivots + outcome.pivots
             if outcome.ending is Ending.UNBOUNDED:
                 outcome = self._unbounded_or_infeasible()
@@ -115,7 +147,7 @@ class MipSearch:
                 break
             for columns, signs, most in cuts:
                 self.solver.add_row(columns, signs, -math.inf, most)
-            start = best
+            start, known = best, math.inf
         return Answer(Ending.STOPPED, best)
 
     def restrict(self, keep: Mask | None) -> None:

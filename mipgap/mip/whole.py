@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from mipgap.mip.solvers.protocol import Ending, Limits
 from mipgap.problems.form import Form
 from mipgap.problems.rows import Matrix
 from mipgap.search.run import Run
+from mipgap.search.scheduler import finish
 
 PENALTY = 1e6  # a cost this many cost scales high is a penalty, meant to keep the pair out
 MOST_ZOOMS = 4  # each gains five digits, and a float has sixteen
@@ -31,6 +33,10 @@ def mip(form: Form, run: Run, model: Program | None = None) -> None:
 
 
 def solve_whole(program: Program, run: Run) -> None:
+    finish(whole_turns(program, run, pausing=False))
+
+
+def whole_turns(program: Program, run: Run, pausing: bool = True) -> Generator[int, None, None]:
     """Large costs drown small differences in a solver's tolerances, so it may take several solves.
 
     Penalty costs join only when they are needed, and leave again once a solution shows that they
@@ -43,8 +49,8 @@ def solve_whole(program: Program, run: Run) -> None:
         beyond = cost.min(where=program.dear(ceiling), initial=math.inf) + program.offset
         search = MipSearch(program, run, ceiling)
         nodes = None if run.settings.iterations is None else run.iterations_left
-        answer = search.solve(Limits(nodes=nodes), run.best, beyond)
-        run.iterations += search.nodes
+        answer = yield from search.turns(Limits(nodes=nodes), run.best, beyond, pausing)
+        run.iterations += 0 if pausing else search.nodes
         run.count("nodes", search.nodes)
         if answer.ending is Ending.STOPPED or run.solved or not program.penalties_only:
             return

@@ -4,6 +4,7 @@ Turns go by counted effort, not by time, so that a seed gives the same answer ag
 """
 
 from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack
 from dataclasses import KW_ONLY, dataclass
 from typing import Generic, TypedDict, TypeVar
 
@@ -25,6 +26,15 @@ class Outcome(Generic[Value]):
 
     def __iter__(self) -> Iterator[int]:
         self.value = yield from self._steps
+
+
+def finish(steps: Generator[int, None, Value]) -> Value:
+    """Run a search to its end without a pause."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
 
 
 class Shares(TypedDict):
@@ -49,7 +59,18 @@ class Searcher:
 
 
 def take_turns(run: Run, *searchers: Searcher) -> None:
-    """Until the run stops or the first searcher gives up. One that brings nothing fades."""
+    """Until the run stops or the first searcher gives up. One that brings nothing fades.
+
+    Then the searchers are closed, because a paused one may hold a solver's thread.
+    """
+    with ExitStack() as stack:
+        for searcher in searchers:
+            if isinstance(searcher.slices, Generator):
+                stack.callback(searcher.slices.close)
+        _alternate(run, searchers)
+
+
+def _alternate(run: Run, searchers: tuple[Searcher, ...]) -> None:
     total = 0.0
     while not run.should_stop():
         searcher, before = min(searchers, key=lambda s: s.due), (run.value, run.bound)

@@ -1,6 +1,7 @@
 """HiGHS, through highspy."""
 
 import math
+import time
 from typing import Any
 
 import highspy
@@ -8,7 +9,15 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.mip.solvers import threads
-from mipgap.mip.solvers.protocol import Columns, Ending, Limits, Listener, LpSolution, Outcome
+from mipgap.mip.solvers.protocol import (
+    Columns,
+    Ending,
+    Limits,
+    Listener,
+    LpSolution,
+    Outcome,
+    Pacer,
+)
 from mipgap.problems.rows import Matrix
 
 Status = highspy.HighsModelStatus
@@ -18,6 +27,10 @@ _ENDINGS = {
     Status.kUnbounded: Ending.UNBOUNDED,
 }
 _NO_LIMIT = 2**31 - 1
+# HiGHS counts nothing but nodes while it runs, so effort goes by its callbacks, as timed. Those at
+# the root also stand for the sub-MIPs that follow them, which never call back.
+ROOT_EFFORT, ROOT_ENTRY_EFFORT, SMALL_ROOT_ENTRY_EFFORT = 3e7, 4000, 15_000
+NODE_EFFORT, NODE_ENTRY_EFFORT = 2e5, 500
 _THOROUGH = (  # what a quick solve goes without
     "mip_allow_restart",
     "mip_detect_symmetry",
@@ -73,6 +86,11 @@ class Mip:
         self._own_rows = len(matrix.row_lower)
         self._added: list[int] = []  # the numbers given out, in the order of their rows
         self._given_out = 0
+        entries = len(matrix.column)
+        self._root_effort = min(
+            ROOT_EFFORT + ROOT_ENTRY_EFFORT * entries, SMALL_ROOT_ENTRY_EFFORT * entries
+        )
+        self._node_effort = NODE_EFFORT + NODE_ENTRY_EFFORT * entries
         self._stopping = False
 
     def add_row(self, columns: Ints, coefficients: Floats, lower: float, upper: float) -> int:
@@ -99,7 +117,9 @@ class Mip:
     def interrupt(self) -> None:
         self._stopping = True
 
-    def solve(self, limits: Limits, start: Floats | None, listener: Listener) -> Outcome:
+    def solve(
+        self, limits: Limits, start: Floats | None, listener: Listener, pacer: Pacer | None = None
+    ) -> Outcome:
         highs, cutoff_row = self._highs, None
         if limits.cutoff < math.inf:  # HiGHS ignores `objective_bound` for a MIP
             priced = np.flatnonzero(self._cost)
@@ -117,7 +137,7 @@ class Mip:
         _ok(highs.clearSolver())
         if start is not None:  # after the last change to the model, which would discard it
             _ok(highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start))
-        self._run(listener)
+        self._run(listener, pacer)
         outcome = self._outcome()  # before the next change, which would erase it
         if cutoff_row is not None:
             self.remove_row(cutoff_row)
@@ -126,8 +146,9 @@ class Mip:
     def _position(self, row: int) -> int:
         return self._own_rows + self._added.index(row)
 
-    def _run(self, listener: Listener) -> None:
+    def _run(self, listener: Listener, pacer: Pacer | None) -> None:
         highs, heard = self._highs, -math.inf
+        offered: Floats | None = None
         self._stopping = False
 
         def improved(event: Any) -> None:
@@ -138,8 +159,28 @@ class Mip:
             if heard < event.data_out.mip_dual_bound < math.inf:
                 heard = event.data_out.mip_dual_bound
                 self._stopping |= listener(None, heard)
+            if pacer is not None and not self._stopping:
+                pace(pacer, event.data_out)
             event.interrupt(self._stopping)
 
+        def pace(pacer: Pacer, state: Any) -> None:
+            nonlocal offered
+            nodes, began = max(state.mip_node_count, 0), time.perf_counter()
+            if resumed := pacer(self._node_effort if nodes else self._root_effort, nodes):
+                offered = offered if resumed.solution is None else resumed.solution
+                # HiGHS's clock has run on, even while the run's stood still.
+                now = state.running_time + time.perf_counter() - began
+                configure(highs, time_limit=now + resumed.seconds)
+
+        def take(event: Any) -> None:
+            nonlocal offered
+            event.data_in.user_has_solution = False
+            if offered is not None:
+                event.data_in.setSolution(offered)
+                offered = None
+
+        if pacer is not None:
+            highs.cbMipUserSolution.subscribe(take)
         highs.cbMipImprovingSolution.subscribe(improved)
         highs.cbMipInterrupt.subscribe(poll)
         try:

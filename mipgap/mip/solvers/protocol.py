@@ -41,6 +41,18 @@ class Outcome:
 Listener = Callable[[Floats | None, float], bool]
 
 
+class Resumption(NamedTuple):
+    """What a solver is told after a pause."""
+
+    seconds: float  # that it may go on for
+    solution: Floats | None  # a better one, found elsewhere
+
+
+# Hears the counted effort since its last call and the nodes so far, wherever a solver can wait.
+# It may block, and returns None unless it did.
+Pacer = Callable[[float, int], Resumption | None]
+
+
 class MipSolver(Protocol):
     """A loaded model that is changed in place."""
 
@@ -53,7 +65,9 @@ class MipSolver(Protocol):
 
     def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
 
-    def solve(self, limits: Limits, start: Floats | None, listener: Listener) -> Outcome:
+    def solve(
+        self, limits: Limits, start: Floats | None, listener: Listener, pacer: Pacer | None = None
+    ) -> Outcome:
         """`start` is a full solution, which is ignored if it is infeasible."""
 
     def tighten(self) -> bool:

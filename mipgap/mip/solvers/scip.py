@@ -1,16 +1,25 @@
 """SCIP, through PySCIPOpt."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_LPPARAM
+from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_LPPARAM, SCIP_RESULT
 
 from mipgap.common.arrays import Floats, Ints
-from mipgap.mip.solvers.protocol import Columns, Ending, Limits, Listener, LpSolution, Outcome
+from mipgap.mip.solvers.protocol import (
+    Columns,
+    Ending,
+    Limits,
+    Listener,
+    LpSolution,
+    Outcome,
+    Pacer,
+)
 from mipgap.problems.rows import Matrix
 
 _ENDINGS = {
@@ -20,6 +29,9 @@ _ENDINGS = {
     "inforunbd": Ending.UNBOUNDED,
 }
 _INFINITY = 1e20
+# Nanoseconds, as timed: of a round of cuts at the root for each entry of the matrix; of a pivot,
+# with more for each entry.
+ROUND_ENTRY_EFFORT, PIVOT_EFFORT, PIVOT_ENTRY_EFFORT = 4000, 1e5, 15
 
 
 def _finite(number: float) -> float:
@@ -47,6 +59,29 @@ def _row(variables: list[Any], columns: Ints, factors: Floats, lower: float, upp
     return pyscipopt.ExprCons(total, _finite(lower), _finite(upper))
 
 
+class _Courier(pyscipopt.Heur):
+    """Before each node and each round of cuts: lets SCIP pause, and hands it a new solution."""
+
+    def __init__(self, variables: list[Any], pace: Callable[[], None]) -> None:
+        self.variables, self.pace = variables, pace
+        self.offered: Floats | None = None
+
+    def heurexec(self, heurtiming: int, nodeinfeasible: bool) -> dict[str, Any]:
+        self.pace()
+        values, self.offered = self.offered, None
+        if values is None:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        given = _filled(self.model, self.model.createOrigSol(self), self.variables, values)
+        kept = self.model.trySol(given, printreason=False)
+        return {"result": SCIP_RESULT.FOUNDSOL if kept else SCIP_RESULT.DIDNOTFIND}
+
+
+def _filled(model: Any, solution: Any, variables: list[Any], values: Floats) -> Any:
+    for column in np.flatnonzero(values).tolist():
+        model.setSolVal(solution, variables[column], values[column])
+    return solution
+
+
 class Mip:
     def __init__(self, matrix: Matrix, seed: int) -> None:
         self._model, self._variables = loaded(matrix)
@@ -60,6 +95,11 @@ class Mip:
         # then reports the incumbent's value as a bound.
         events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.LPEVENT, SCIP_EVENTTYPE.NODEFOCUSED]
         self._model.attachEventHandlerCallback(self._hear, events)
+        self._pacer: Pacer | None = None
+        self._entries, self._pivots = len(matrix.column), 0
+        self._courier = _Courier(self._variables, self._pace)
+        timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
+        self._model.includeHeur(self._courier, "courier", "", "!", timingmask=timing)
 
     def add_row(self, columns: Ints, coefficients: Floats, lower: float, upper: float) -> int:
         row = _row(self._variables, columns, coefficients, lower, upper)
@@ -97,8 +137,12 @@ class Mip:
             with suppress(Exception):  # the stage may have just ended
                 self._model.interruptSolve()
 
-    def solve(self, limits: Limits, start: Floats | None, listener: Listener) -> Outcome:
+    def solve(
+        self, limits: Limits, start: Floats | None, listener: Listener, pacer: Pacer | None = None
+    ) -> Outcome:
         model = self._model
+        self._pacer, self._pivots, self._courier.offered = pacer, 0, None
+        model.setParam("heuristics/courier/freq", -1 if pacer is None else 1)
         model.setParam("presolving/maxrestarts", 0 if limits.quick else -1)
         model.setParam("separating/maxroundsroot", 5 if limits.quick else -1)
         model.setParam("limits/time", _finite(limits.seconds))
@@ -106,10 +150,7 @@ class Mip:
         # SCIP wants a solution to be strictly below its limit.
         model.setObjlimit(_finite(limits.cutoff + 1e-6 + 1e-12 * abs(limits.cutoff)))
         if start is not None:
-            given = model.createSol()
-            for column in np.flatnonzero(start).tolist():
-                model.setSolVal(given, self._variables[column], start[column])
-            model.addSol(given)
+            model.addSol(_filled(model, model.createSol(), self._variables, start))
         self._stopping, self._heard = False, -math.inf
         self._listener = lambda values, bound: (
             listener(values, bound) or (limits.first_solution and values is not None)
@@ -139,6 +180,19 @@ class Mip:
             self._stopping |= self._listener(None, self._heard)
         if self._stopping:
             self.interrupt()
+
+    def _pace(self) -> None:
+        if self._pacer is None or self._stopping:
+            return
+        model, before = self._model, self._pivots
+        self._pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
+        effort = ROUND_ENTRY_EFFORT * self._entries * (model.getDepth() == 0)
+        effort += (self._pivots - before) * (PIVOT_EFFORT + PIVOT_ENTRY_EFFORT * self._entries)
+        if resumed := self._pacer(effort, model.getNTotalNodes()):
+            if resumed.solution is not None:
+                self._courier.offered = resumed.solution
+            # SCIP's clock has run on, even while the run's stood still.
+            model.setParam("limits/time", _finite(model.getSolvingTime() + resumed.seconds))
 
     def _best(self) -> Floats:
         best = self._model.getBestSol()

@@ -13,8 +13,10 @@ from contextlib import suppress
 NAME = "mipgap-solver"
 
 
-def start(work: Callable[[], object]) -> None:
-    threading.Thread(target=work, name=NAME, daemon=True).start()
+def start(work: Callable[[], object]) -> threading.Thread:
+    thread = threading.Thread(target=work, name=NAME, daemon=True)
+    thread.start()
+    return thread
 
 
 def run_apart(work: Callable[[], object]) -> None:

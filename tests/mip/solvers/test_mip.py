@@ -97,7 +97,7 @@ def test_a_solver_that_does_not_listen_is_left_behind():
     class Stuck:
         release = threading.Event()
 
-        def solve(self, limits, start, listener):
+        def solve(self, limits, start, listener, pacer):
             self.release.wait()
             return Outcome(Ending.OPTIMAL)
 

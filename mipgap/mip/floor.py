@@ -1,0 +1,31 @@
+"""The floor under `auto`: the whole MIP, as a search that takes turns with the others."""
+
+from collections.abc import Callable, Iterator
+
+from mipgap.mip.program import Program
+from mipgap.mip.whole import whole_turns
+from mipgap.search.interrupts import is_out_of_memory
+from mipgap.search.run import Run
+
+MOST_OPTIONS = 1_000_000  # a solver takes gigabytes for more, which the other searches need
+# Loading and presolve cannot be paused. Beyond so many options, the others first get about as long.
+PROMPT_OPTIONS, OPTION_EFFORT = 20_000, 30_000
+
+
+def whole_mip(program_of: Callable[[], Program], run: Run) -> Iterator[int]:
+    """Yields the effort of each turn. The solver and the run trade solutions and bounds.
+
+    It gives up, with the run still open, on a program that the memory would not hold, and on one
+    whose numbers the solver cannot resolve.
+    """
+    options = int(run.form.usable.sum())
+    if options > MOST_OPTIONS:
+        return
+    if options > PROMPT_OPTIONS:
+        yield OPTION_EFFORT * options
+    try:
+        yield from whole_turns(program_of(), run)
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        run.count("mips_out_of_memory")
