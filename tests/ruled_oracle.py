@@ -194,7 +194,7 @@ def assert_ruled_sound(problem, result, best=...):
     """Its plan keeps the rules, and no bound passes the optimum. Returns the optimum, or None."""
     judge = Judge(problem)
     best = judge.best() if best is ... else best
-    if result.assignment is not None:
+    if getattr(result, "assignment", None) is not None:
         found = judge.of_assignment(result.assignment)
         assert found is not None
         assert result.objective == judge.shown(found)

@@ -1,6 +1,6 @@
 """The agents or the tasks of a problem, and the amounts that users state for each of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,7 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.errors import InputError
 from mipgap.problems import frames, validate
-from mipgap.problems.validate import Given, is_integer, shape_text
+from mipgap.problems.validate import Given, excerpt, is_integer, shape_text
 
 
 @dataclass
@@ -19,10 +19,16 @@ class Axis:
     kind: str  # "agent" or "task"
     count: int
     names: tuple[str, ...] | None
+    numbered: bool = False  # the user gave the names as integers
 
     @cached_property
     def by_name(self) -> dict[str, int]:
         return {name: k for k, name in enumerate(self.names or ())}
+
+    @property
+    def given_names(self) -> tuple[Given, ...] | None:
+        """The names, as integers if the user gave them so."""
+        return tuple(map(int, self.names or ())) if self.numbered else self.names
 
     def label(self, index: int) -> str:
         """How a message calls this agent or task."""
@@ -34,10 +40,26 @@ class Axis:
             return self._named(key, place)
         if not 0 <= key < self.count:
             raise InputError(
-                f"{place}: there is no {self.kind} {key}. Integers are indices, from 0 to "
-                f"{self.count - 1}; give names as text."
+                f"{place}: there is no {self.kind} {excerpt(key)}. Integers are indices, from 0 "
+                f"to {self.count - 1}; give names as text."
             )
         return int(key)
+
+    def member(self, key: Given, place: str) -> int:
+        """As `index`, for one that a rule lists. Names that were given as integers win."""
+        if type(key) is int and not self.numbered and 0 <= key < self.count:
+            return key
+        if isinstance(key, float | np.floating) and str(key) not in self.by_name and key % 1 == 0:
+            key = int(key)  # a gap turns a column of integers into floats
+        if is_integer(key):
+            spelt, clash = str(key) in self.by_name, self._has_index_for_name
+            if self.numbered if clash else spelt:
+                return self._named(key, place)
+        return self.index(key, place)
+
+    @cached_property
+    def _has_index_for_name(self) -> bool:
+        return bool(self.names) and any(str(k) in self.by_name for k in range(self.count))
 
     def locate(self, labels: Sequence[Given], place: str) -> Ints:
         """The indices of a dict's keys. If any of them spells a name, all are names."""
@@ -53,7 +75,7 @@ class Axis:
     def _named(self, key: Given, place: str) -> int:
         if (index := self.by_name.get(str(key))) is None:
             advice = "" if self.names else f" Name the {self.kind}s with {self.kind}s=."
-            raise InputError(f'{place}: there is no {self.kind} "{key}".{advice}')
+            raise InputError(f'{place}: there is no {self.kind} "{excerpt(key)}".{advice}')
         return index
 
     def amounts(self, value: Given, name: str, default: float | None = None) -> Floats:
@@ -88,13 +110,17 @@ class Axis:
         """`value` as numbers of any shape, put in this axis's order if it has labels."""
         if isinstance(value, Mapping):
             return self._spread(list(value), list(value.values()), name, default)
+        if isinstance(value, Set):
+            raise InputError(f"{name}: a set has no order. Give a list, or a dict by {self.kind}.")
         if frames.is_labelled(value):
             value = frames.as_series(value)
             if value.ndim > 1:
                 raise InputError(
                     f"{name}: expected a series, or a list with a series per resource."
                 )
-            if default is not None and len(value) < self.count:
+            unlabelled = self.names and type(value.index).__name__ == "RangeIndex"
+            unlabelled = unlabelled and not self._has_index_for_name
+            if default is not None and len(value) < self.count and not unlabelled:
                 return self._spread(list(value.index), frames.values(value), name, default)
             value = frames.aligned(value, name, [(self.kind, self.names, self.count)])
         return validate.numbers(value, name)

@@ -17,6 +17,7 @@ class Clues:
     kind: str
     names: Iterable[Given] | None  # from `agents=` or `tasks=`
     amounts: Given  # an argument that may hold one number for each
+    others: tuple[Given, ...] = ()  # the rules' amounts, whose labels may leave some out
 
     @property
     def labels(self) -> list[Given]:
@@ -62,7 +63,17 @@ class Clues:
             keys = self.labels
             names = keys if len(keys) == count and not any(map(is_integer, keys)) else None
         chosen = names if self.names is None else self.names
-        return Axis(self.kind, count, validate.names(chosen, f"{self.kind}s", count))
+        texts = validate.names(chosen, f"{self.kind}s", count)
+        return Axis(self.kind, count, texts, bool(texts) and all(map(is_integer, chosen or ())))
+
+    def axis(self, count: int | None) -> Axis:
+        """The axis where no table has labels. A rule's labels serve if nothing else shows it."""
+        labels = self.labels
+        if not labels and not count:
+            labels = max(
+                (replace(self, amounts=a).labels for a in self.others), key=len, default=[]
+            )
+        return self.labelled(labels) if labels else self.counted(count)
 
     def labelled(self, labels: Sequence[Given]) -> Axis:
         """The axis with these labels, followed by any that only `amounts` has.
@@ -87,11 +98,15 @@ class Clues:
         return self.counted(len(numbers), numbers)
 
 
-def clues(kind: str, names: Iterable[Given] | None, amounts: Given) -> Clues:
-    """With `names` read once, since they may be an iterator."""
+def clues(kind: str, names: Iterable[Given] | None, amounts: Given, *others: Given) -> Clues:
+    """If `amounts` does not show how many there are, a list among the `others` takes its place."""
     if names is not None and isinstance(names, Iterable) and not isinstance(names, str):
-        names = tuple(names)
-    return Clues(kind, names, amounts)
+        names = tuple(names)  # they may be an iterator
+    found = Clues(kind, names, amounts, others)
+    if found.count or (kind == "task" and _is_sized(amounts)):
+        return found
+    lists = (replace(found, amounts=other) for other in others)
+    return next((other for other in lists if other.count and not other.labels), found)
 
 
 def _is_by_pair(value: Given) -> bool:
@@ -116,7 +131,7 @@ def find_axes(
     elif isinstance(cost, Mapping):
         cost = labelled(cost, "cost") or cost
     elif cost is None:
-        raise InputError("cost: expected agents × tasks, got None.")
+        raise InputError("cost: expected agents × tasks, got None. Give 0 if pairs cost nothing.")
     elif not (is_scipy(cost) or isinstance(cost, Entries)):
         cost = validate.table(cost, "cost")
     if isinstance(cost, Labelled):
@@ -135,21 +150,26 @@ def find_axes(
     # Beside a list of series, rows that only count from 0 are the agents by position.
     by_position = isinstance(agents.amounts, list | tuple) and frames.own_names(rows) is None
     turned = set(rows) != known == set(columns) and not (by_position and agents.count == len(rows))
-    if turned:
-        rows, columns = columns, rows
-    axes = Axes(
-        agents.counted(len(rows), frames.own_names(rows)),
-        tasks.counted(len(columns), frames.own_names(columns)),
-    )
+    own = [
+        frames.own_names(texts) and (labels.tolist() if labels.dtype.kind in "iu" else texts)
+        for labels, texts in zip(cost.axes, (rows, columns), strict=True)
+    ]
+    (m, agent_names), (n, task_names) = list(zip(shape, own, strict=True))[:: -1 if turned else 1]
+    axes = Axes(agents.counted(m, agent_names), tasks.counted(n, task_names))
     if frames.is_sparse(cost):
         return from_sparse_frame(cost, "cost", axes, turned), axes
     return cost.T if turned else cost, axes
 
 
-def is_by_pair(weight: Given, agents: Clues) -> bool:
-    """Whether this is one table of agents × tasks, and so can show which pairs there are."""
+def stand_in_for_cost(weight: Given, agents: Clues) -> Given:
+    """Where there are no costs: a table of weights that shows which pairs there are, or else 0."""
     if is_labelled_list(weight):
-        return False
+        weight, agents = weight[0], Clues(agents.kind, None, None)
+    return weight if _shows_pairs(weight, agents) else 0
+
+
+def _shows_pairs(weight: Given, agents: Clues) -> bool:
+    """Whether this is one table of agents × tasks."""
     if isinstance(weight, Mapping):
         return _is_by_pair(weight)
     if frames.is_labelled(weight):
@@ -176,7 +196,7 @@ def _without_matrix(
     """The axes where `cost` is one number, or one per task."""
     by_cost = replace(tasks, amounts=cost)
     if by_cost.labels and tasks.names is None:
-        tasks = replace(tasks, names=tasks.labelled(by_cost.labels).names)
+        tasks = replace(tasks, names=tasks.labelled(by_cost.labels).given_names)
     m, n = agents.count, by_cost.count or tasks.count
     first = weight[0] if is_labelled_list(weight) else weight
     for name, table in (("allowed", allowed), ("weight", first)):
@@ -191,7 +211,4 @@ def _without_matrix(
             shape = table.shape if hasattr(table, "shape") else validate.table(table, name).shape
             if len(shape) > 1:
                 m, n = m or shape[-2], n or shape[-1]
-    return Axes(
-        agents.labelled(agents.labels) if agents.labels else agents.counted(m),
-        tasks.labelled(tasks.labels) if tasks.labels else tasks.counted(n),
-    )
+    return Axes(agents.axis(m), tasks.axis(n))

@@ -12,12 +12,21 @@ from mipgap.common.errors import InputError
 from mipgap.problems import frames, validate
 from mipgap.problems.axis import Axis
 from mipgap.problems.entries import Entries
-from mipgap.problems.find_axes import Clues, clues, find_axes, is_by_pair
+from mipgap.problems.find_axes import Clues, clues, find_axes, stand_in_for_cost
 from mipgap.problems.gap_data import GapData, agent_label
 from mipgap.problems.pair_columns import PairColumns
 from mipgap.problems.pairs import PairList
 from mipgap.problems.read_pairs import read_pairs
-from mipgap.problems.rules import AGENT_AMOUNTS, RULE_KEYWORDS, read_rules, rules_of
+from mipgap.problems.rules import (
+    AGENT_AMOUNTS,
+    RULE_KEYWORDS,
+    TASK_AMOUNTS,
+    read_rules,
+    rules_of,
+    stated_rules,
+)
+from mipgap.problems.rules.agents_per_task import leave_out_unneeded_tasks
+from mipgap.problems.rules.arguments import is_list
 from mipgap.problems.validate import MAX_ENTRIES, MAX_NUMBER, Given, refuse, shape_text
 
 # Each is an argument and an attribute. With the pairs, they are all that a problem holds.
@@ -80,21 +89,23 @@ class GAP(GapData):
         quotas: Given = None,
         objective: str = "cost",
     ) -> None:
-        rules = {name: value for name, value in locals().items() if name in RULE_KEYWORDS}
+        rules = _rule_arguments(locals())
+        capacity = validate.read_once(capacity)
         sides = _clues(agents, tasks, weight, capacity, rules)
-        if costless := cost is None and objective == "makespan":
-            cost = weight if is_by_pair(weight, sides[0]) else 0  # an empty weight forbids the pair
+        if costless := _is_costless(cost, objective):
+            cost = stand_in_for_cost(weight, sides[0])
         cost, axes = find_axes(cost, weight, allowed, *sides)
         self.maximize, self.agents, self.tasks = bool(maximize), axes.agents.names, axes.tasks.names
         if self.agents is None:
             frames.require_one_order(weight, capacity)
         limits = None if capacity is None else axes.agents.amounts_by_resource(capacity, "capacity")
-        self.pairs = read_pairs(axes, cost, weight, allowed, 1 if limits is None else len(limits))
-        if costless:
-            self.pairs = replace(self.pairs, cost=np.zeros(len(self.pairs)))
+        n_resources = 1 if limits is None else len(limits)
+        self.pairs = read_pairs(axes, cost, weight, allowed, n_resources, costless)
+        self.axes = axes
         self.capacity = None if limits is None else self._capacity(limits, capacity)
-        self.unassigned_cost = _unassigned_cost(axes.tasks, unassigned_cost)
+        self.unassigned_cost = _unassigned_cost(axes.tasks, validate.read_once(unassigned_cost))
         vars(self).update(read_rules(self, rules))
+        leave_out_unneeded_tasks(self)
         _require_a_limit(self)
         self._freeze()
 
@@ -125,17 +136,21 @@ class GAP(GapData):
             allowed: one flag per pair.
             n_agents, n_tasks: how many there are, if the last of them have no pair.
         """
-        if cost is None and keywords.get("objective") == "makespan":
-            cost = 0
+        keywords |= _rule_arguments(keywords)
+        capacity = validate.read_once(capacity)
         sides = _clues(agents, tasks, weight, capacity, keywords)
         columns = PairColumns(agent, task, *sides, n_agents, n_tasks)
+        weight = columns.argument(weight, "weight")
+        costless = _is_costless(cost, keywords.get("objective"))
+        if cost is None and not costless:
+            raise InputError("cost: expected one number per pair, got None.")
         return cls(
-            columns.cost(cost),
-            columns.argument(weight, "weight"),
+            columns.no_cost(weight) if costless else columns.cost(cost),
+            weight,
             capacity,
             allowed=columns.argument(allowed, "allowed"),
-            agents=columns.axes.agents.names,
-            tasks=columns.axes.tasks.names,
+            agents=columns.axes.agents.given_names,
+            tasks=columns.axes.tasks.given_names,
             **keywords,
         )
 
@@ -165,7 +180,9 @@ class GAP(GapData):
         resources = f", {self.n_resources} resources" if self.n_resources > 1 else ""
         sense = "maximise" if self.maximize else "minimise"
         sense = "makespan" if self.objective == "makespan" else sense
-        return f"GAP({self.n_agents} agents, {self.n_tasks} tasks{resources}, {sense})"
+        rules = ", ".join(name for name in stated_rules(self) if name != "objective")
+        rules = rules and f", with {rules}"
+        return f"GAP({self.n_agents} agents, {self.n_tasks} tasks{resources}, {sense}{rules})"
 
     def __getstate__(self) -> dict[str, Given]:
         """Without what is made when asked for."""
@@ -200,12 +217,18 @@ class GAP(GapData):
 def _clues(
     agents: Given, tasks: Given, weight: Given, capacity: Given, rules: dict[str, Given]
 ) -> tuple[Clues, Clues]:
-    """If the capacity does not show the agents, a rule with an amount for each may."""
-    side = clues("agent", agents, capacity)
-    for name in () if side.count else AGENT_AMOUNTS:
-        if (other := replace(side, amounts=rules.get(name))).count and not other.labels:
-            side = other
-    return side, clues("task", tasks, weight)
+    by_agent, by_task = map(rules.get, AGENT_AMOUNTS), map(rules.get, TASK_AMOUNTS)
+    return clues("agent", agents, capacity, *by_agent), clues("task", tasks, weight, *by_task)
+
+
+def _rule_arguments(arguments: dict[str, Given]) -> dict[str, Given]:
+    given = (name for name in RULE_KEYWORDS if name in arguments)
+    return {name: validate.read_once(arguments[name]) for name in given}
+
+
+def _is_costless(cost: Given, objective: Given) -> bool:
+    """Only a makespan may go without costs."""
+    return cost is None and isinstance(objective, str) and objective == "makespan"
 
 
 def _same(one: Given, other: Given) -> bool:
@@ -267,6 +290,9 @@ def changed_gap(problem: GAP, changes: dict[str, Given]) -> GAP:
 
     arguments = {name: getattr(problem, name) for name in KEYWORDS}
     arguments |= {"cost": entries(pairs.cost), "weight": [*map(entries, pairs.weight)]}
+    for side in ("agents", "tasks"):  # as text, so that the rules' indices stay indices
+        if is_list(changes.get(side)):
+            changes = changes | {side: [*map(str, changes[side])]}
     if "cost" in changes:
         arguments["allowed"] = entries(np.ones(len(pairs)))
     return type(problem)(**arguments | changes)

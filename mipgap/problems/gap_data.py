@@ -105,6 +105,10 @@ def task_label(problem: GapData, task: int) -> str:
     return problem.axes.tasks.label(task)
 
 
+def both_tasks(problem: GapData, one: int, other: int) -> str:
+    return f"{task_label(problem, one)} and {task_label(problem, other)}"
+
+
 def of_resource(problem: GapData, resource: int) -> str:
     """What a message adds to an amount, if there are several resources."""
     return f" of resource {resource}" if problem.n_resources > 1 else ""

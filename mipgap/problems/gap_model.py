@@ -56,7 +56,8 @@ class GapModel(LinearModel):
         """All the pairs of these tasks: for each, its task's place in `tasks`, and its column."""
         order, start = self._by_task
         which = np.asarray(tasks, np.int64)
-        return np.repeat(np.arange(len(which)), np.diff(start)[which]), order[spans(start, which)]
+        sizes = start[which + 1] - start[which]
+        return np.repeat(np.arange(len(which)), sizes), order[spans(start, which)]
 
     def add_minimums(self, name: str, amount: Terms, least: Floats) -> None:
         """`least` is by agent or by place, as the rows of `amount` are."""

@@ -10,6 +10,8 @@ from mipgap.problems.gap import GAP
 from mipgap.problems.gap_data import (
     agent_label,
     capacities,
+    crew_sizes,
+    of_resource,
     optional_tasks,
     overtime_limits,
     task_label,
@@ -42,16 +44,18 @@ def reason(problem: GAP) -> str | None:
         why = why if first in pairs.task else "is forbidden on every agent"
         more = f" (and {others} more)" * bool(others)
         return f"{task_label(problem, first)} fits nowhere: it {why}{more}"
+    sizes = crew_sizes(problem).clip(max=problem.n_agents)
     for r, weight in enumerate(pairs.weight):
         least = np.where(required, tasks.least(weight[fits]), 0)
-        for agents in _suspects(agent, task, least, capacity[r]):
+        for agents in _suspects(agent, task, least * sizes, capacity[r]):
             confined = required & ~tasks.covered(~agents[agent])
             if np.isinf(capacity[r, agents]).any():
                 continue
-            need, have = exact_sum(least[confined]), exact_sum(capacity[r, agents])
+            need = exact_sum(least[confined].repeat(sizes[confined]))
+            have = exact_sum(capacity[r, agents])
             if need > have:
                 which = _listed(problem, confined, "task")
-                resource = f" of resource {r}" if problem.n_resources > 1 else ""
+                resource = of_resource(problem, r)
                 return (
                     f"{which} need at least {plain(float(need))}{resource}, but can go only to "
                     f"{_listed(problem, agents, 'agent')}, with a capacity of {plain(float(have))}"

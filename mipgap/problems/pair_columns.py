@@ -67,6 +67,14 @@ class PairColumns:
         by_task = self.axes.tasks.amounts(found, "cost")
         return Entries(self.axes.shape, self._agent, self._task, by_task[self._task])
 
+    def no_cost(self, weight: Given) -> Entries:
+        """Costs of 0, where an empty weight forbids its pair. `weight` is from `argument`."""
+        cost = self._entries(np.zeros(len(self._agent)))
+        for part in weight if isinstance(weight, list) else [weight]:
+            if isinstance(part, Entries):
+                cost.values[~(part.values < np.inf)] = np.nan
+        return cost
+
     def _entries(self, values: np.ndarray) -> Entries:
         return Entries(self.axes.shape, self._agent, self._task, values[self._order], 0.0)
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
-from mipgap.problems.decimals import EXACT_LIMIT, exact, exact_sum
+from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact, exact_sum
 from mipgap.problems.gap_data import GapData, left_out_costs, task_label
-from mipgap.problems.pairs import starts
+from mipgap.problems.pairs import spans
 
 DOUBT = 1e-7  # relative; far more than a float sum of a problem's weights can be off by
 
@@ -61,6 +61,22 @@ class Plan:
         start = self._task_start
         return self.agent[start[task] : start[task + 1]].tolist()
 
+    def pairs_of(self, tasks: Ints) -> tuple[Ints, Ints]:
+        """All its pairs with these tasks: for each, its task's place in `tasks`, and its agent."""
+        which = np.repeat(np.arange(len(tasks)), self.agents_of_task[tasks])
+        return which, self.agent[spans(self._task_start, tasks)].astype(np.int64)
+
+    def pairs_on(self, agents: Ints) -> tuple[Ints, Ints]:
+        """All its pairs on these agents: for each, its agent's place in `agents`, and its task."""
+        pairs, start = self._by_agent
+        which = np.repeat(np.arange(len(agents)), self.tasks_of_agent[agents])
+        return which, self.problem.pairs.task[pairs[spans(start, agents)]].astype(np.int64)
+
+    def has(self, agent: Ints, task: Ints) -> Mask:
+        """For each of these pairs, whether it is in the plan."""
+        which, holder = self.pairs_of(task)
+        return np.bincount(which[holder == agent[which]], minlength=len(task)) > 0
+
     def assignment_cost(self) -> Fraction:
         """What the pairs add to the objective."""
         return exact_sum(self.problem.pairs.cost[self.pairs])
@@ -78,8 +94,15 @@ class Plan:
         return max(self.load(r, i) for r, i in np.argwhere(rough >= rough.max() * (1 - DOUBT)))
 
     def load(self, resource: int, agent: int) -> Fraction:
-        weight, start = self._weights_by_agent
-        return exact_sum(weight[resource, start[agent] : start[agent + 1]])
+        rough, is_exact = self._rough_loads
+        if is_exact:
+            return Fraction(int(rough[resource, agent]))
+        if (scaled := self._decimal_loads) is not None:
+            return Fraction(int(scaled[0][resource, agent]), scaled[1])
+        pairs, start = self._by_agent
+        return exact_sum(
+            self.problem.pairs.weight[resource, pairs[start[agent] : start[agent + 1]]]
+        )
 
     def loads(self) -> Floats:
         """Resources × agents, each the float that is nearest to the exact sum."""
@@ -101,19 +124,33 @@ class Plan:
 
     @cached_property
     def _task_start(self) -> Ints:
-        return starts(self.task, self.problem.n_tasks)
+        return np.append(0, np.cumsum(self.agents_of_task))
+
+    @cached_property
+    def _carried(self) -> Floats:
+        return self.problem.pairs.weight.take(self.pairs, axis=1)
 
     @cached_property
     def _rough_loads(self) -> tuple[Floats, bool]:
         """Float sums, and whether they are exact."""
-        carried = self.problem.pairs.weight.take(self.pairs, axis=1)
-        sums = np.array([np.bincount(self.agent, w, self.problem.n_agents) for w in carried], float)
+        carried, sums = self._carried, self._sums(self._carried)
         return sums, bool(sums.max() < EXACT_LIMIT and (carried == np.rint(carried)).all())
 
     @cached_property
-    def _weights_by_agent(self) -> tuple[Floats, Ints]:
-        pairs, listed = np.sort(self.pairs), self.problem.pairs
-        return listed.weight[:, pairs], starts(listed.agent[pairs], listed.n_agents)
+    def _decimal_loads(self) -> tuple[Floats, int] | None:
+        """Exact sums in whole parts, and how many parts make 1; None unless decimals are short."""
+        if not (places := decimal_places(self._carried.ravel())):
+            return None
+        sums = self._sums(np.rint(self._carried * 10.0**places))
+        return (sums, 10**places) if sums.max() < EXACT_LIMIT else None
+
+    def _sums(self, weight: Floats) -> Floats:
+        return np.array([np.bincount(self.agent, w, self.problem.n_agents) for w in weight], float)
+
+    @cached_property
+    def _by_agent(self) -> tuple[Ints, Ints]:
+        """The pairs in the order of their agents, and where each agent's begin."""
+        return np.sort(self.pairs), np.append(0, np.cumsum(self.tasks_of_agent))
 
 
 def read_plan(problem: GapData, assignment: Any) -> tuple[Plan, list[tuple[int, int]]]:

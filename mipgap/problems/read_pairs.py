@@ -17,9 +17,12 @@ BLOCK = 1 << 20  # entries scanned at once in a matrix past the limit, so that i
 
 
 def read_pairs(
-    axes: Axes, cost: Given, weight: Given, allowed: Given, n_resources: int
+    axes: Axes, cost: Given, weight: Given, allowed: Given, n_resources: int, costless: bool = False
 ) -> PairList:
-    """`n_resources` is that of the capacities. It settles what a weight's shape leaves open."""
+    """`n_resources` is that of the capacities. It settles what a weight's shape leaves open.
+
+    If the problem is `costless`, `cost` only shows the pairs, and an empty weight forbids one.
+    """
     cost = _table(cost, "cost", axes)
     if not isinstance(cost, Entries) and cost.shape not in ((), axes.shape[1:], axes.shape):
         raise InputError(
@@ -28,6 +31,7 @@ def read_pairs(
         )
     dense = isinstance(cost, np.ndarray) and cost.ndim == 2
     agent, task, costs = _allowed_pairs(cost, _flags(allowed, axes, dense), axes.shape)
+    costs = np.zeros(len(costs)) if costless else costs
     refuse(
         np.abs(costs) > MAX_NUMBER,
         costs,
@@ -36,6 +40,9 @@ def read_pairs(
     )
     rows = [_at(table, agent, task) for table in _weight_tables(weight, axes, n_resources, dense)]
     weights = rows[0][None] if len(rows) == 1 else np.array(rows)
+    if costless and not (kept := (weights < np.inf).all(axis=0)).all():
+        agent, task, costs = agent[kept], task[kept], costs[kept]
+        weights = weights.compress(kept, axis=1)
     validate.require_amounts(weights, lambda k: f"weight of {axes.label(agent[k], task[k])}")
     return PairList(
         *axes.shape,

@@ -12,12 +12,7 @@ from mipgap.common.arrays import Floats, Ints
 from mipgap.problems import check
 from mipgap.problems.decimals import exact, float_above
 from mipgap.problems.gap import GAP
-from mipgap.problems.gap_data import (
-    by_resource,
-    capacities,
-    crew_sizes,
-    overtime_limits,
-)
+from mipgap.problems.gap_data import by_resource, capacities, crew_sizes, overtime_limits
 from mipgap.problems.gap_form import GapForm, Options, usable_options
 from mipgap.problems.items import CrewItems
 from mipgap.problems.rules.overtime import overtime

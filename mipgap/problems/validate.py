@@ -1,7 +1,7 @@
 """Turn what users pass into arrays and names, or say what is wrong with it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, ValuesView
 from numbers import Integral
 from typing import Any
 
@@ -31,8 +31,18 @@ def require_pairs(count: int, *, at_least: bool = False) -> None:
         raise InputError(f"There are {amount} allowed pairs. The limit is {MAX_ENTRIES:,}.")
 
 
+def excerpt(value: Given) -> str:
+    """As much of a bad value as a message of one line can show."""
+    return str(value).partition("\n")[0][:QUOTED]
+
+
 def is_integer(key: Given) -> bool:
     return isinstance(key, int | np.integer) and not isinstance(key, bool)
+
+
+def read_once(values: Given) -> Given:
+    """A generator, or a dict's values, as a list. Anything else passes through."""
+    return list(values) if isinstance(values, Iterator | ValuesView) else values
 
 
 def table(values: Given, name: str) -> np.ndarray:
@@ -55,7 +65,8 @@ def numbers(values: Given, name: str) -> Floats:
         result = given.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         place, value = next((p, v) for p, v in np.ndenumerate(given) if not _is_number(v))
-        raise InputError(f"{name}{list(place)}: {str(value)[:QUOTED]!r} is not a number.") from None
+        at = f"{name}{list(place) or ''}"
+        raise InputError(f"{at}: {str(value)[:QUOTED]!r} is not a number.") from None
     if isinstance(values, np.ndarray) and hasattr(values, "mask"):
         result[values.mask] = np.nan
     if given.dtype.kind in "iuO":

@@ -17,21 +17,24 @@ class _TieRun(Run):
 
     def __init__(self, first: Run, form: RuledForm) -> None:
         steps = first.settings.iterations
-        if not first.solved and not first.is_limited:
-            steps = LIMITED_NODES
+        if first.stop_reason() in ("gap", "target") or not (first.solved or first.is_limited):
+            steps = min(steps or LIMITED_NODES, LIMITED_NODES)
         settings = replace(first.settings, target=None, gap=0.0, iterations=steps)
         super().__init__(form, settings, first.clock)
         self.first, self.client = first, first.client
+        self.is_shown = False  # whether the first run holds this one's best plan
 
     def accept(self, solution: Solution, event: str = "") -> None:
         if solution.value < self.value:
             super().accept(solution)
             first = self.first
             choice = first.form.choice(self.form.assignment(solution.choice))
+            self.is_shown = False
             if choice is None or not first.offer(choice) or first.best is None:
                 return
             if first.form.objective(choice) == first.best.objective:
-                first.best = replace(first.best, choice=choice)
+                first.best, self.is_shown = replace(first.best, choice=choice), True
+                first.save()
 
     def should_stop(self) -> bool:
         self.first.should_stop()
@@ -55,5 +58,5 @@ def breaking_ties(run: Run, search: Callable[[Run], None] | None) -> Iterator[No
         if (start := tied.form.choice(form.assignment(run.best.choice))) is not None:
             tied.offer(start)
         search(tied)
-        run.stats["ties_proven"] = tied.proven
+        run.stats["ties_proven"] = tied.proven and tied.is_shown
     run.time_limit = run.time_limit if timed_out else limit

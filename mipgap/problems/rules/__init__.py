@@ -31,6 +31,7 @@ RULES: tuple[Rule, ...] = (
 )
 RULE_KEYWORDS = tuple(name for rule in RULES for name in rule.keywords)
 AGENT_AMOUNTS = ("min_tasks", "max_tasks", "min_load", "fixed_cost", "overtime_cost")
+TASK_AMOUNTS = ("agents_per_task",)
 
 
 def read_rules(problem: GapData, given: Mapping[str, Given]) -> dict[str, Given]:
@@ -45,7 +46,7 @@ def read_rules(problem: GapData, given: Mapping[str, Given]) -> dict[str, Given]
 
 def rules_of(problem: GapData) -> list[Rule]:
     """With the two that every GAP has: each task gets its agents, within their capacities."""
-    return [rule for rule in RULES if rule.applies(problem)]
+    return [type(rule)() for rule in RULES if rule.applies(problem)]
 
 
 def stated_rules(problem: GapData) -> dict[str, Given]:

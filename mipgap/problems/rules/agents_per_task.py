@@ -5,21 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipgap.common.arrays import Ints
-from mipgap.problems.gap_data import (
-    GapData,
-    crew_sizes,
-    optional_tasks,
-    task_label,
-)
+from mipgap.problems.gap_data import GapData, crew_sizes, optional_tasks, task_label
 from mipgap.problems.gap_model import GapModel
+from mipgap.problems.pairs import PairList
 from mipgap.problems.plan import Plan
 from mipgap.problems.rows import Terms
-from mipgap.problems.rules.rule import (
-    Rule,
-    amounts,
-    counted,
-)
-from mipgap.problems.validate import Given, refuse
+from mipgap.problems.rules.arguments import amounts
+from mipgap.problems.rules.rule import Rule, counted
+from mipgap.problems.validate import Given
 
 
 class AgentsPerTask(Rule):
@@ -27,11 +20,8 @@ class AgentsPerTask(Rule):
     binds_agents = False
 
     def read(self, problem: GapData, *given: Given) -> tuple[Ints | None]:
-        tasks = problem.axes.tasks
-        sizes = amounts(tasks, given[0], "agents_per_task", 1, whole=True)
-        cause = "It must be at least 1. To let a task go without an agent, give unassigned_cost."
-        refuse(sizes == 0, sizes, lambda j: f"agents_per_task of {tasks.label(j)}", cause)
-        return (sizes.astype(np.int64) if sizes.max() > 1 else None,)
+        sizes = amounts(problem.axes.tasks, given[0], "agents_per_task", 1, whole=True)
+        return (sizes.astype(np.int64) if (sizes != 1).any() else None,)
 
     def applies(self, problem: GapData) -> bool:
         return True
@@ -56,3 +46,19 @@ class AgentsPerTask(Rule):
                 f"{task_label(problem, int(j))} needs {sizes[j]} agents (agents_per_task), but "
                 f"only {choices[j]} may take it"
             )
+
+
+def leave_out_unneeded_tasks(problem: GapData) -> None:
+    """Restate a task that needs 0 agents as one that nobody may take, and is free to leave out.
+
+    So no method has to know of such tasks.
+    """
+    if problem.agents_per_task is None or not (unneeded := problem.agents_per_task == 0).any():
+        return
+    pairs, sizes = problem.pairs, problem.agents_per_task.clip(1)
+    kept = ~unneeded[pairs.task]
+    columns = (pairs.agent, pairs.task, pairs.cost, pairs.weight)
+    problem.pairs = PairList(*problem.axes.shape, *(c.compress(kept, axis=-1) for c in columns))
+    stated = np.inf if problem.unassigned_cost is None else problem.unassigned_cost
+    problem.unassigned_cost = np.where(unneeded, 0.0, stated)
+    problem.agents_per_task = sizes if sizes.max() > 1 else None

@@ -1,14 +1,16 @@
 """`apart`: lists of tasks, of which no two share an agent."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
+from mipgap.common.arrays import Ints
 from mipgap.common.errors import InputError
 from mipgap.problems.gap_data import (
     GapData,
     agent_label,
+    both_tasks,
     crew_sizes,
     optional_tasks,
     task_label,
@@ -16,12 +18,9 @@ from mipgap.problems.gap_data import (
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
 from mipgap.problems.rows import Terms
+from mipgap.problems.rules.arguments import task_groups
 from mipgap.problems.rules.pinned import pinned_agents
-from mipgap.problems.rules.rule import (
-    Rule,
-    counted,
-    task_groups,
-)
+from mipgap.problems.rules.rule import Rule, counted, flattened
 from mipgap.problems.rules.together import leaders
 from mipgap.problems.validate import Given
 
@@ -31,32 +30,31 @@ LARGEST_GROWN = 50  # tasks in a list; a longer one is a tight clique already, a
 class Apart(Rule):
     keywords = ("apart",)
     across_agents = True
+    _listed: tuple[Ints, Ints] | None = None
 
     def read(self, problem: GapData, *given: Given) -> tuple[list[list[int]] | None]:
         groups = task_groups(problem, given[0], "apart")
         for k, group in enumerate(groups):
             if len(set(group)) < len(group):
-                twice = task_label(problem, max(group, key=group.count))
+                twice = task_label(problem, Counter(group).most_common(1)[0][0])
                 raise InputError(f"apart[{k}]: {twice} is listed twice.")
         return ([group for group in groups if len(group) > 1] or None,)
 
     def violations(self, plan: Plan) -> Iterator[str]:
         problem = plan.problem
-        for group in problem.apart or ():
-            holder: dict[int, int] = {}
-            for j in group:
-                for i in plan.agents_of(j):
-                    if holder.setdefault(i, j) != j:
-                        yield (
-                            f"{task_label(problem, holder[i])} and {task_label(problem, j)} must "
-                            f"be apart, but share {agent_label(problem, i)}"
-                        )
+        self._listed = group, task = self._listed or flattened(problem.apart or [])
+        entry, agent = plan.pairs_of(task)
+        keys = group[entry] * problem.n_agents + agent
+        order = np.argsort(keys, kind="stable")
+        for k in np.flatnonzero(np.diff(keys[order]) == 0).tolist():
+            both = both_tasks(problem, *task[entry[order[k : k + 2]]])
+            yield f"{both} must be apart, but share {agent_label(problem, agent[order[k]])}"
 
     def add_rows(self, model: GapModel) -> None:
-        grown, m = cliques(model.problem.apart or []), len(model.agents)
-        member, column = model.pairs_of([j for clique in grown for j in clique])
-        clique = np.repeat(np.arange(len(grown)), list(map(len, grown)))[member]
-        keys = clique * m + model.agent[column]
+        clique, task = flattened(cliques(model.problem.apart or []))
+        entry, column = model.pairs_of(task)
+        m = len(model.agents)
+        keys = clique[entry] * m + model.agent[column]
         keys, row, sizes = np.unique(keys, return_inverse=True, return_counts=True)
         index = np.column_stack(np.divmod(keys, m))
         model.add_rows("apart", index, Terms(row, column), upper=1, only=sizes > 1)
@@ -64,9 +62,10 @@ class Apart(Rule):
     def contradictions(self, problem: GapData) -> Iterator[str]:
         leader, pins = leaders(problem), pinned_agents(problem)
         needed = crew_sizes(problem) * ~optional_tasks(problem)
-        most = problem.n_agents if problem.max_agents is None else problem.max_agents
+        m = problem.n_agents
+        most = m if problem.max_agents is None else min(problem.max_agents, m)
         for group in problem.apart or ():
-            if needed[group].sum() > (most := min(most, problem.n_agents)):
+            if needed[group].sum() > most:
                 yield (
                     f"{task_label(problem, group[0])} and {len(group) - 1} more must be apart, "
                     f"which takes more than {counted(most, 'agent')}"
@@ -78,8 +77,7 @@ class Apart(Rule):
                     other = seen.setdefault((kind, key), j)
                     if other != j and (kind == "pinned" or needed[j] or needed[other]):
                         why = "together" if kind == "together" else "pinned to one agent"
-                        both = f"{task_label(problem, other)} and {task_label(problem, j)}"
-                        yield f"{both} must be both apart and {why}"
+                        yield f"{both_tasks(problem, other, j)} must be both apart and {why}"
 
 
 def cliques(groups: list[list[int]]) -> list[list[int]]:
@@ -98,7 +96,7 @@ def cliques(groups: list[list[int]]) -> list[list[int]]:
         candidates = set.intersection(*(rivals[j] for j in group)) - clique
         while candidates:
             clique.add(joining := min(candidates))
-            candidates = candidates & rivals[joining] - clique
+            candidates = (candidates & rivals[joining]) - {joining}
         found[grown := frozenset(clique)] = None
         for j in grown:
             holding[j].add(grown)

@@ -5,19 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipgap.problems.decimals import exact, plain
-from mipgap.problems.gap_data import (
-    GapData,
-    agent_label,
-    capacities,
-    of_resource,
-    overtime_limits,
-)
+from mipgap.problems.gap_data import GapData, agent_label, capacities, of_resource, overtime_limits
 from mipgap.problems.gap_model import GapModel
-from mipgap.problems.plan import Plan
+from mipgap.problems.plan import DOUBT, Plan
 from mipgap.problems.rows import Terms
-from mipgap.problems.rules.rule import (
-    Rule,
-)
+from mipgap.problems.rules.rule import Rule
 
 
 class Capacity(Rule):
@@ -28,12 +20,11 @@ class Capacity(Rule):
 
     def violations(self, plan: Plan) -> Iterator[str]:
         problem, capacity = plan.problem, capacities(plan.problem)
-        overloaded = plan.beyond(capacity)
-        spare = overtime_limits(problem) if overloaded else capacity
-        for r, i in overloaded:
+        spare = overtime_limits(problem)
+        for r, i in plan.beyond(np.where(spare > 0, (capacity + spare) * (1 - DOUBT), capacity)):
             load = plan.load(r, i)
             over = load - exact(capacity[r, i])
-            if spare[r, i] < np.inf and over > exact(spare[r, i]):
+            if over > exact(spare[r, i]):
                 limit = f", and max_overtime is {plain(spare[r, i])}" * bool(spare[r, i])
                 yield (
                     f"{agent_label(problem, i)} carries {plain(float(load))}"

@@ -6,10 +6,8 @@ from mipgap.common.arrays import Floats
 from mipgap.problems.decimals import exact_sum
 from mipgap.problems.gap_data import GapData
 from mipgap.problems.plan import Plan
-from mipgap.problems.rules.rule import (
-    Rule,
-    amounts,
-)
+from mipgap.problems.rules.arguments import amounts
+from mipgap.problems.rules.rule import Rule
 from mipgap.problems.validate import Given
 
 

@@ -10,16 +10,12 @@ import numpy as np
 from mipgap.common.arrays import Floats
 from mipgap.common.options import one_of
 from mipgap.problems.decimals import float_above
-from mipgap.problems.gap_data import (
-    GapData,
-)
+from mipgap.problems.gap_data import GapData
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
 from mipgap.problems.rows import ALONE, Terms
-from mipgap.problems.rules.rule import (
-    Rule,
-)
-from mipgap.problems.validate import Given
+from mipgap.problems.rules.rule import Rule
+from mipgap.problems.validate import Given, excerpt
 
 OBJECTIVES = ("cost", "makespan")
 Problem = TypeVar("Problem", bound=GapData)
@@ -29,7 +25,7 @@ class Makespan(Rule):
     keywords = ("objective",)
 
     def read(self, problem: GapData, *given: Given) -> tuple[str]:
-        return (one_of("objective", given[0], OBJECTIVES),)
+        return (one_of("objective", excerpt(given[0]), OBJECTIVES),)
 
     def applies(self, problem: GapData) -> bool:
         return problem.objective == "makespan"

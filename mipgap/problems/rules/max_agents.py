@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mipgap.common.errors import InputError
 from mipgap.problems.decimals import exact_sum, plain
 from mipgap.problems.gap_data import (
     GapData,
@@ -19,12 +18,8 @@ from mipgap.problems.gap_model import GapModel
 from mipgap.problems.items import ListedItems
 from mipgap.problems.plan import Plan
 from mipgap.problems.rows import ALONE, Terms
-from mipgap.problems.rules.rule import (
-    Rule,
-    counted,
-    is_list,
-    whole_number,
-)
+from mipgap.problems.rules.arguments import whole_number
+from mipgap.problems.rules.rule import Rule, counted
 from mipgap.problems.validate import Given
 
 
@@ -32,8 +27,6 @@ class MaxAgents(Rule):
     keywords = ("max_agents",)
 
     def read(self, problem: GapData, *given: Given) -> tuple[int | None]:
-        if is_list(given[0]):
-            raise InputError("max_agents: expected one whole number, for the whole problem.")
         return (whole_number(given[0], "max_agents"),)
 
     def violations(self, plan: Plan) -> Iterator[str]:

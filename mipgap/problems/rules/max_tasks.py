@@ -6,20 +6,12 @@ import numpy as np
 
 from mipgap.common.arrays import Floats
 from mipgap.problems.decimals import plain
-from mipgap.problems.gap_data import (
-    GapData,
-    agent_label,
-    crew_sizes,
-    optional_tasks,
-)
+from mipgap.problems.gap_data import GapData, agent_label, crew_sizes, optional_tasks
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
 from mipgap.problems.rows import Terms
-from mipgap.problems.rules.rule import (
-    Rule,
-    amounts,
-    counted,
-)
+from mipgap.problems.rules.arguments import amounts
+from mipgap.problems.rules.rule import Rule, counted
 from mipgap.problems.validate import Given
 
 

@@ -19,12 +19,8 @@ from mipgap.problems.gap_data import (
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.items import ListedItems
 from mipgap.problems.plan import Plan
-from mipgap.problems.rules.rule import (
-    Rule,
-    amounts_by_resource,
-    bound_by_minimums,
-    is_list,
-)
+from mipgap.problems.rules.arguments import amounts_by_resource, is_list
+from mipgap.problems.rules.rule import Rule, bound_by_minimums
 from mipgap.problems.validate import Given
 
 

@@ -6,19 +6,11 @@ import numpy as np
 
 from mipgap.common.arrays import Floats
 from mipgap.problems.decimals import plain
-from mipgap.problems.gap_data import (
-    GapData,
-    agent_label,
-    crew_sizes,
-)
+from mipgap.problems.gap_data import GapData, agent_label, crew_sizes
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
-from mipgap.problems.rules.rule import (
-    Rule,
-    amounts,
-    bound_by_minimums,
-    counted,
-)
+from mipgap.problems.rules.arguments import amounts
+from mipgap.problems.rules.rule import Rule, bound_by_minimums, counted
 from mipgap.problems.validate import Given
 
 
@@ -44,11 +36,14 @@ class MinTasks(Rule):
             return
         least, places = _least(problem), int(crew_sizes(problem).sum())
         if least.sum() > places:
-            yield f"min_tasks add up to {plain(least.sum())}, but the tasks fill only {places}"
+            filled = counted(places, "place")
+            yield f"min_tasks add up to {plain(least.sum())}, but the tasks fill only {filled}"
         choices = np.bincount(problem.pairs.agent, minlength=problem.n_agents)
-        for most, cause in ((problem.max_tasks, "max_tasks is"), (choices, "it may take only")):
-            for i in () if most is None else np.flatnonzero(least > most).tolist():
-                assert most is not None
+        limits = {"max_tasks is": problem.max_tasks, "it may take only": choices}
+        for cause, most in limits.items():
+            if most is None:
+                continue
+            for i in np.flatnonzero(least > most).tolist():
                 yield (
                     f"min_tasks of {agent_label(problem, i)} is {plain(least[i])}, but {cause} "
                     f"{plain(most[i])}"

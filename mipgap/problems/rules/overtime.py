@@ -11,7 +11,8 @@ from mipgap.problems.gap_data import GapData, by_resource, capacities, overtime_
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
 from mipgap.problems.rows import Terms
-from mipgap.problems.rules.rule import Rule, amounts_by_resource
+from mipgap.problems.rules.arguments import amounts_by_resource
+from mipgap.problems.rules.rule import Rule
 from mipgap.problems.validate import MAX_NUMBER, Given
 
 

@@ -1,6 +1,5 @@
 """`quotas`: how many chosen pairs may lie in a block of agents and tasks."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -8,71 +7,88 @@ import numpy as np
 
 from mipgap.common.arrays import Ints
 from mipgap.common.errors import InputError
-from mipgap.problems.gap_data import (
-    GapData,
-    agent_label,
-    crew_sizes,
-)
+from mipgap.problems import frames
+from mipgap.problems.gap_data import GapData, agent_label, crew_sizes
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.pairs import spans, starts
 from mipgap.problems.plan import Plan
 from mipgap.problems.rows import Terms
-from mipgap.problems.rules.rule import (
-    Rule,
-    counted,
-    is_list,
-    members,
-    whole_number,
-)
+from mipgap.problems.rules.arguments import is_empty, is_list, members, whole_number
+from mipgap.problems.rules.rule import Rule, counted, flattened
 from mipgap.problems.validate import Given
 
 Quota = dict[str, Any]
-FIELDS = ("agents", "tasks", "min", "max")
+SIDES = ("agents", "tasks")
+FIELDS = (*SIDES, "min", "max")
 
 
 class Quotas(Rule):
     keywords = ("quotas",)
     across_agents = True
+    _counters: "list[_Counter] | None" = None
 
     def read(self, problem: GapData, *given: Given) -> tuple[list[Quota] | None]:
         quotas = [given[0]] if isinstance(given[0], Mapping) else given[0]
+        if len(frames.axes(quotas)) == 2:
+            quotas = quotas.to_dict("records")
         if not is_list(quotas):
             raise InputError(f"quotas: expected a list of dicts of {', '.join(FIELDS)}.")
         return ([_read(problem, q, f"quotas[{k}]") for k, q in enumerate(quotas)] or None,)
 
     def violations(self, plan: Plan) -> Iterator[str]:
-        problem, tasks_of = plan.problem, defaultdict(list)
-        for i, j in zip(plan.agent.tolist(), plan.task.tolist(), strict=True):
-            tasks_of[i].append(j)
-        for k, quota in enumerate(problem.quotas or ()):
-            held = [j for i in quota.get("agents", list(tasks_of)) for j in tasks_of[i]]
-            found = sum(map(set(quota.get("tasks", held)).__contains__, held))
-            for side, sign in (("min", -1), ("max", 1)):
-                if side in quota and sign * (found - quota[side]) > 0:
-                    has = counted(found, "pair")
-                    yield f"{_label(problem, k, quota)} has {has}, but its {side} is {quota[side]}"
+        problem, quotas = plan.problem, plan.problem.quotas or []
+        self._counters = self._counters or [_Counter(problem, side) for side in SIDES]
+        found = np.full(len(quotas), len(plan.pairs))  # that holds for one with no list
+        for counter in self._counters:
+            found[counter.numbers] = counter.count(plan)
+        for k, (quota, count) in enumerate(zip(quotas, found.tolist(), strict=True)):
+            if not quota.get("min", 0) <= count <= quota.get("max", count):
+                side = "min" if count < quota.get("min", 0) else "max"
+                has = counted(count, "pair")
+                yield f"{_label(problem, k, quota)} has {has}, but its {side} is {quota[side]}"
 
     def add_rows(self, model: GapModel) -> None:
-        quotas, start = model.problem.quotas or [], starts(model.agent, len(model.agents))
-        terms = [Terms(k, _block(quota, start, model.task)) for k, quota in enumerate(quotas)]
+        quotas = model.problem.quotas or []
+        row, column = _blocks(model)
         lower = [quota.get("min", -np.inf) for quota in quotas]
         upper = [quota.get("max", np.inf) for quota in quotas]
-        index = np.arange(len(quotas))
-        model.add_rows("min_quota", index, *terms, lower=lower, only=np.array(lower) > 0)
-        model.add_rows("max_quota", index, *terms, upper=upper, only=np.isfinite(upper))
+        index, terms = np.arange(len(quotas)), Terms(row, column)
+        model.add_rows("min_quota", index, terms, lower=lower, only=np.array(lower) > 0)
+        model.add_rows("max_quota", index, terms, upper=upper, only=np.isfinite(upper))
 
     def contradictions(self, problem: GapData) -> Iterator[str]:
-        pairs, sizes = problem.pairs, crew_sizes(problem)
-        start = starts(pairs.agent, problem.n_agents)
-        for k, quota in enumerate(problem.quotas or ()):
+        quotas, n = problem.quotas or [], problem.n_tasks
+        model = GapModel(problem, np.arange(len(problem.pairs)), np.zeros(0, np.int64))
+        row, column = _blocks(model)
+        keys, choices = np.unique(row * n + model.task[column], return_counts=True)
+        fills = np.bincount(keys // n, choices.clip(max=crew_sizes(problem)[keys % n]), len(quotas))
+        for k, quota in enumerate(quotas):
             least, label = quota.get("min", 0), _label(problem, k, quota)
             if least > quota.get("max", least):
                 yield f"{label} has a min of {least}, but a max of {quota['max']}"
-            tasks, choices = np.unique(
-                pairs.task[_block(quota, start, pairs.task)], False, False, True
-            )
-            if least > (most := np.minimum(choices, sizes[tasks]).sum()):
-                yield f"{label} has a min of {least}, but its tasks can fill only {most}"
+            if least > fills[k]:
+                yield f"{label} has a min of {least}, but its tasks can fill only {int(fills[k])}"
+
+
+class _Counter:
+    """Counts a plan's pairs in those quotas that are quickest to go through by this side's list."""
+
+    def __init__(self, problem: GapData, side: str) -> None:
+        quotas, other = problem.quotas or [], SIDES[side == "agents"]
+        numbers = [k for k, quota in enumerate(quotas) if _narrower(problem, quota) == side]
+        self.numbers, self.side = np.array(numbers, np.int64), side
+        self.quota, self.member = flattened([quotas[k][side] for k in numbers])
+        self.takes_all = np.array([other not in quotas[k] for k in numbers], bool)
+        self.width = max(problem.axes.shape)
+        quota, member = flattened([quotas[k].get(other, ()) for k in numbers])
+        self.keys = np.append(quota * self.width + member, len(numbers) * self.width)  # rising
+
+    def count(self, plan: Plan) -> Ints:
+        entry, other = (plan.pairs_on if self.side == "agents" else plan.pairs_of)(self.member)
+        quota = self.quota[entry]
+        keys = quota * self.width + other
+        inside = self.takes_all[quota] | (self.keys[np.searchsorted(self.keys, keys)] == keys)
+        return np.bincount(quota[inside], minlength=len(self.numbers))
 
 
 def _read(problem: GapData, given: Given, place: str) -> Quota:
@@ -81,8 +97,8 @@ def _read(problem: GapData, given: Given, place: str) -> Quota:
     if unknown := [key for key in given if key not in FIELDS]:
         raise InputError(f'{place}: unknown field "{unknown[0]}". Expected {", ".join(FIELDS)}.')
     quota: Quota = {}
-    for side, axis in zip(("agents", "tasks"), problem.axes, strict=True):
-        if given.get(side) is not None:
+    for side, axis in zip(SIDES, problem.axes, strict=True):
+        if not is_empty(given.get(side)):
             quota[side] = sorted(set(members(axis, given[side], f"{place}, {side}")))
     for side in ("min", "max"):
         if (limit := whole_number(given.get(side), f"{place}: {side}")) is not None:
@@ -92,11 +108,24 @@ def _read(problem: GapData, given: Given, place: str) -> Quota:
     return quota
 
 
-def _block(quota: Quota, agent_start: Ints, task: Ints) -> Ints:
-    """The places of its pairs, in a list that is sorted by agent."""
-    agents = np.array(quota.get("agents", range(len(agent_start) - 1)), np.int64)
-    places = spans(agent_start, agents)
-    return places[np.isin(task[places], quota["tasks"])] if "tasks" in quota else places
+def _narrower(problem: GapData, quota: Quota) -> str | None:
+    """Which of its lists has the smaller share of all there are; None if it has no list."""
+    counts = zip(SIDES, problem.axes.shape, strict=True)
+    shares = {side: len(quota[side]) / count for side, count in counts if side in quota}
+    return min(shares, key=shares.__getitem__, default=None)
+
+
+def _blocks(model: GapModel) -> tuple[Ints, Ints]:
+    """Each pair of each quota: the quota's number, and the pair's column."""
+    start, blocks = starts(model.agent, len(model.agents)), []
+    for quota in model.problem.quotas or ():
+        if _narrower(model.problem, quota) == "tasks":
+            columns, side, index = np.sort(model.pairs_of(quota["tasks"])[1]), "agents", model.agent
+        else:
+            agents = np.array(quota.get("agents", model.agents), np.int64)
+            columns, side, index = spans(start, agents), "tasks", model.task
+        blocks.append(columns[np.isin(index[columns], quota[side])] if side in quota else columns)
+    return np.repeat(np.arange(len(blocks)), list(map(len, blocks))), np.concatenate(blocks)
 
 
 def _label(problem: GapData, number: int, quota: Quota) -> str:

@@ -1,24 +1,23 @@
-"""What every rule has, and the readers of the arguments that several rules take."""
+"""What every rule has."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from numbers import Real
+from itertools import chain
 
 import numpy as np
 
-from mipgap.common.arrays import Floats, Mask
-from mipgap.common.errors import InputError
-from mipgap.problems.axis import Axis
-from mipgap.problems.gap_data import GapData, of_resource
+from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.problems.gap_data import GapData
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
-from mipgap.problems.validate import MAX_NUMBER, QUOTED, Given, refuse
-
-MOST_COUNT = 2**31 - 1  # no problem has so many tasks or agents
+from mipgap.problems.validate import Given
 
 
 class Rule:
-    """It keeps nothing itself: its arguments are attributes of the problem."""
+    """Its arguments are attributes of the problem.
+
+    `rules_of` makes new instances, so one may keep arrays that speed up the check of its problem.
+    """
 
     keywords: tuple[str, ...] = ()
     binds_agents = True  # then a problem needs no capacity
@@ -54,65 +53,10 @@ class Rule:
         return iter(())
 
 
-def amounts(axis: Axis, given: Given, name: str, default: float, *, whole: bool = False) -> Floats:
-    """One from 0 up for each agent or task. NaN, or no entry, stands for `default`."""
-    found = axis.amounts(given, name, default)
-    return _checked(found[None], default, whole, lambda _, k: f"{name} of {axis.label(k)}")[0]
-
-
-def amounts_by_resource(problem: GapData, given: Given, name: str, default: float) -> Floats:
-    """As `amounts`, for the agents; or resources × agents, if it is given so."""
-    axis = problem.axes.agents
-    found = axis.amounts_by_resource(given, name, default)
-    if len(found) not in (1, problem.n_resources):
-        raise InputError(
-            f"{name}: it has {len(found)} resources, but weight has {problem.n_resources}."
-        )
-
-    def place(r: int, i: int) -> str:
-        return f"{name}{of_resource(problem, r) * (len(found) > 1)} of {axis.label(i)}"
-
-    found = _checked(found, default, False, place)
-    return found if len(found) > 1 else found[0]
-
-
-def _checked(found: Floats, default: float, whole: bool, place: Given) -> Floats:
-    found = np.where(np.isnan(found), default, found + 0.0)
-    bad = (found < 0) | (found > (MOST_COUNT if whole else MAX_NUMBER))
-    bad |= whole & (found != np.floor(found))
-    kind = f"a whole number from 0 to {MOST_COUNT:,}" if whole else f"from 0 to {MAX_NUMBER:g}"
-    refuse(bad & (found != default), found, place, f"It must be {kind}, never negative.")
-    return found
-
-
-def whole_number(given: Given, place: str) -> int | None:
-    """From 0 up. None, NaN and infinity say that there is none."""
-    if given is None or given != given or given == np.inf:
-        return None
-    if isinstance(given, bool) or not isinstance(given, Real) or given < 0 or given % 1:
-        raise InputError(
-            f"{place} is {str(given)[:QUOTED]}. It must be a whole number, never negative."
-        )
-    return min(int(float(given)), MOST_COUNT)
-
-
-def is_list(given: Given) -> bool:
-    return isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
-
-
-def members(axis: Axis, given: Given, place: str) -> list[int]:
-    """The indices of a list of agents or tasks, or of one alone."""
-    return [axis.index(key, place) for key in (given if is_list(given) else [given])]
-
-
-def task_groups(problem: GapData, given: Given, name: str) -> list[list[int]]:
-    """Lists of tasks. A dict of such lists serves too."""
-    groups = list(
-        given.values() if isinstance(given, Mapping) else given if is_list(given) else [0]
-    )
-    if not all(map(is_list, groups)):
-        raise InputError(f"{name}: expected a list of lists of tasks, such as [[0, 1], [2, 3]].")
-    return [members(problem.axes.tasks, group, f"{name}[{k}]") for k, group in enumerate(groups)]
+def flattened(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
+    """For each entry of the lists in turn, its list's number and the entry itself."""
+    entries = np.fromiter(chain.from_iterable(lists), np.int64)
+    return np.repeat(np.arange(len(lists)), list(map(len, lists))), entries
 
 
 def bound_by_minimums(plan: Plan) -> Mask:

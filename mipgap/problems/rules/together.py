@@ -5,38 +5,34 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipgap.common.arrays import Ints
-from mipgap.problems.gap_data import (
-    GapData,
-    crew_sizes,
-    optional_tasks,
-    task_label,
-)
+from mipgap.problems.gap_data import GapData, both_tasks, crew_sizes, optional_tasks, task_label
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
 from mipgap.problems.rows import Terms
+from mipgap.problems.rules.arguments import task_groups
 from mipgap.problems.rules.pinned import pinned_agents
-from mipgap.problems.rules.rule import (
-    Rule,
-    task_groups,
-)
+from mipgap.problems.rules.rule import Rule, flattened
 from mipgap.problems.validate import Given
 
 
 class Together(Rule):
     keywords = ("together",)
     binds_agents = False
+    _listed: tuple[Ints, Ints] | None = None
 
     def read(self, problem: GapData, *given: Given) -> tuple[list[list[int]] | None]:
         groups = (list(dict.fromkeys(g)) for g in task_groups(problem, given[0], "together"))
         return ([group for group in groups if len(group) > 1] or None,)
 
     def violations(self, plan: Plan) -> Iterator[str]:
-        problem = plan.problem
-        for first, *others in problem.together or ():
-            agents = set(plan.agents_of(first))
-            for j in others:
-                if set(plan.agents_of(j)) != agents:
-                    yield f"{_both(problem, first, j)} must be together, but are not"
+        problem, count = plan.problem, plan.agents_of_task
+        self._listed = group, task = self._listed or flattened(problem.together or [])
+        first = task[np.searchsorted(group, group)]
+        entry, agent = plan.pairs_of(task)
+        differs = count[task] != count[first]
+        differs[entry[~plan.has(agent, first[entry])]] = True
+        for one, other in zip(first[differs].tolist(), task[differs].tolist(), strict=True):
+            yield f"{both_tasks(problem, one, other)} must be together, but are not"
 
     def add_rows(self, model: GapModel) -> None:
         """Each agent takes a task just if it takes its leader. Solvers merge such columns."""
@@ -52,13 +48,24 @@ class Together(Rule):
     def contradictions(self, problem: GapData) -> Iterator[str]:
         sizes, optional, pins = crew_sizes(problem), optional_tasks(problem), pinned_agents(problem)
         pinned_in: dict[int, int] = {}  # by leader, a task with all its agents pinned
-        for j, first in enumerate(leaders(problem).tolist()):
+        leader = leaders(problem)
+        for j, first in enumerate(leader.tolist()):
             if sizes[j] != sizes[first] and not (optional[j] and optional[first]):
-                yield f"{_both(problem, first, j)} must be together, but agents_per_task differs"
+                both = both_tasks(problem, first, j)
+                yield f"{both} must be together, but agents_per_task differs"
             if len(pins.get(j, ())) == sizes[j]:
                 other = pinned_in.setdefault(first, j)
                 if set(pins[other]) != set(pins[j]):
-                    yield f"{_both(problem, other, j)} must be together, but are pinned apart"
+                    yield f"{both_tasks(problem, other, j)} must be together, but are pinned apart"
+        size, m = np.bincount(leader, minlength=len(leader)), problem.n_agents
+        keys = leader[problem.pairs.task] * m + problem.pairs.agent
+        keys, allowed = np.unique(keys, return_counts=True)
+        hosts = np.bincount(keys[allowed == size[keys // m]] // m, minlength=len(leader))
+        for j in np.flatnonzero(~optional & (size[leader] > 1) & (hosts[leader] == 0)).tolist():
+            yield (
+                f"{task_label(problem, j)} and {size[leader[j]] - 1} more must be together, but no "
+                "agent may take them all"
+            )
 
 
 def leaders(problem: GapData) -> Ints:
@@ -77,7 +84,3 @@ def leaders(problem: GapData) -> Ints:
         for j in found:
             leader[j] = first
     return np.array([find(j) for j in range(problem.n_tasks)] if problem.together else leader)
-
-
-def _both(problem: GapData, one: int, other: int) -> str:
-    return f"{task_label(problem, one)} and {task_label(problem, other)}"
