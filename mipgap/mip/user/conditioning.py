@@ -48,7 +48,7 @@ def conditioned(
         _drop_idle_values(box, rules, cost, names)
         if narrow(box, rules):
             return None
-        rules = [tight for rule in rules if (tight := _tightened(rule, box))]
+        rules = [tight for rule in rules if (tight := tightened(rule, box))]
     if any(rule.limit < 0 for rule in rules if not rule.terms):
         return None
     factor = _natural_units(rules, box, names)
@@ -61,7 +61,9 @@ def conditioned(
         ends = (_divided(end, shift.get(k, 0), by) for end in (box.lower[k], box.upper[k]))
         box.lower[k], box.upper[k] = sorted(ends)
     rows = (_substituted(rule, shift, factor) if factor else rule for rule in rules if rule.terms)
-    return Conditioned(_matrix([_resolvable(row, box) for row in rows], box, names), shift, factor)
+    return Conditioned(
+        as_matrix([_resolvable(row, box) for row in rows], box, names), shift, factor
+    )
 
 
 def _is_ordinary(rule: Inequality, box: Box) -> bool:
@@ -93,7 +95,7 @@ def _drop_idle_values(
                 box.cap(k, sign * (math.ceil(most) if box.integer[k] else most), sign)
 
 
-def _tightened(rule: Inequality, box: Box) -> Inequality | None:
+def tightened(rule: Inequality, box: Box) -> Inequality | None:
     """Without fixed columns, and with no big-M larger than it must be. None if it always holds."""
     least, unbounded = box.least(rule.terms, -1)
     surplus, terms, limit = -least - rule.limit, {}, rule.limit
@@ -199,7 +201,7 @@ def _too_wide(row: Inequality) -> InputError:
     )
 
 
-def _matrix(rows: list[Inequality], box: Box, names: dict[int, str]) -> Matrix:
+def as_matrix(rows: list[Inequality], box: Box, names: dict[int, str]) -> Matrix:
     """The two sides of an equation or a range become one row again."""
     lower, upper, terms = list[Bound](), list[Exact](), list[dict[int, Exact]]()
     for before, row in zip([None, *rows], rows, strict=False):

@@ -11,9 +11,10 @@ from scipy.sparse import csr_array
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.mip.cover import Cut, cover_cut
-from mipgap.mip.linear import Exact, magnitude
+from mipgap.mip.linear import Exact, Inequality, magnitude
 from mipgap.mip.program import Program
 from mipgap.mip.user.conditioning import Conditioned, conditioned
+from mipgap.mip.user.option_rows import option_rows
 from mipgap.mip.user.rule_check import RuleCheck, Values
 from mipgap.mip.user.stated import Stated, stated_by
 from mipgap.mip.whole_rows import with_whole_rows
@@ -42,6 +43,32 @@ class UserProgram(Program):
     def __getstate__(self) -> dict[str, Any]:
         """Another machine needs no Pyomo objects, and could not import the user's rules."""
         return vars(self) | {"variables": []}
+
+    def linear_form(self) -> Form | None:
+        """`form`, if its costs are all of the model's objective.
+
+        Its `scale` is the model's, but `objective` is still the problem's: see `solution_of`.
+        """
+        return None if self.other_costs else self.form
+
+    def rows_on_options(self) -> Matrix | None:
+        """The user's rules on the options of `form`, in exact whole numbers, without costs.
+
+        None if the model has any other variable, its own or a built-in rule's, or if the numbers
+        are too large.
+        """
+        if self.has_other_variables:
+            return None
+        required = np.flatnonzero(self.scaling.matrix.lower > 0).tolist()
+        fixings = [Inequality("fixed", {k: -1}, -1) for k in required]
+        return option_rows([*self.stated.rules, *fixings], self.column_of)
+
+    def solution_of(self, choice: Ints) -> Solution | None:
+        """For a model with no other variables: the checked solution, with the model's objective."""
+        values = np.zeros(len(self.matrix.cost))
+        values[self.column_of[choice]] = 1
+        within = (self.matrix.lower <= values) & (values <= self.matrix.upper)
+        return self.solution(values) if within.all() else None
 
     def values(self, solution: Solution) -> Floats | None:
         return None if self.offset else solution.values
