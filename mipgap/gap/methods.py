@@ -63,6 +63,18 @@ def _greedy() -> Code:
     return Code(greedy)
 
 
+def _ruled_ejection_chain() -> Code:
+    from mipgap.gap.ruled.heuristics.methods import Options, ejection_chain
+
+    return Code(ejection_chain, Options)
+
+
+def _ruled_greedy() -> Code:
+    from mipgap.gap.ruled.heuristics.methods import greedy
+
+    return Code(greedy)
+
+
 def _colgen() -> Code:
     from mipgap.gap.bounds.colgen import Options, stabilised
 
@@ -121,6 +133,8 @@ RULED_METHODS = Catalogue(
     solve={
         "auto": Method(_mip, takes_model=True, one_run=True),
         "mip": METHODS.solve["mip"],
+        "ejection-chain": Method(_ruled_ejection_chain, start_iterations=2000),
+        "greedy": Method(_ruled_greedy, start_iterations=1, one_run=True),
     },
     bound={},
 )

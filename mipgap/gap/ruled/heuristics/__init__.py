@@ -1,0 +1,1 @@
+"""Heuristics that honour every rule: one penalised local search, and a choice of agents."""
