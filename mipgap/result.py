@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mipgap.problems.dispatch import Problem
 
 FORMAT_VERSION = 1  # of stored results and tables of runs
+LISTS_VERSION = 2  # of a result whose assignment has a list of agents for each task
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 BoundStatus = Literal["converged", "stopped", "infeasible"]
@@ -86,6 +87,8 @@ class Result:
 
     def __post_init__(self, _problem: "Problem | None") -> None:
         object.__setattr__(self, "_problem", _problem)
+        if getattr(_problem, "agents_per_task", None) is not None and self.assignment is not None:
+            object.__setattr__(self, "format_version", LISTS_VERSION)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -9,7 +9,7 @@ from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP
 from mipgap.problems.gap_data import capacities
 from mipgap.problems.plan import read_plan
-from mipgap.problems.plan_tables import assignment_table
+from mipgap.problems.plan_tables import assignment_table, full_loads, overtime_worked
 from mipgap.result import STOPS, BoundResult, Progress, Result
 
 BAR = 20  # characters of a full agent's bar, which leaves room for names in 80 columns
@@ -64,9 +64,10 @@ def print_fields(**fields: str) -> None:
 
 def print_result(problem: Problem, result: Result) -> None:
     """The figures, then a GAP's loads or an AP3's triples, then a model's own variables."""
+    meaning = " (the largest load)" * (getattr(problem, "objective", None) == "makespan")
     print_fields(
         status=f"{result.status} ({STOPS[result.stop]})",
-        objective="-" if result.objective is None else plain(result.objective),
+        objective="-" if result.objective is None else plain(result.objective) + meaning,
         bound="-" if result.bound is None else plain(result.bound),
         gap=percent(result.gap),
         seconds=f"{result.seconds:.3f}",
@@ -103,14 +104,21 @@ def print_bound(result: BoundResult) -> None:
 
 def _print_loads(problem: GAP, result: Result) -> None:
     plan, _ = read_plan(problem, result.assignment)
-    load, capacity, several = plan.loads(), capacities(problem), problem.n_resources > 1
-    rows = [["Agent", "Tasks", *["Resource"] * several, "Load", "Capacity", ""]]
+    load, several = plan.loads(), problem.n_resources > 1
+    amounts = {"Load": load}
+    if problem.capacity is not None:
+        amounts["Capacity"] = capacities(problem)
+    if problem.overtime_cost is not None:
+        amounts["Overtime"] = overtime_worked(plan)
+    rows, full = [["Agent", "Tasks", *["Resource"] * several, *amounts, ""]], full_loads(plan)
     for i, name in enumerate((problem.agents or range(problem.n_agents))[:MOST_AGENTS]):
         for r in range(problem.n_resources):
-            full = load[r, i] / capacity[r, i] if capacity[r, i] else 0.0
+            share = load[r, i] / full[r, i] if full[r, i] else float(load[r, i] > 0)
             who = ["", ""] if r else [printable(str(name)), str(plan.tasks_of_agent[i])]
-            bar = f"{'#' * round(BAR * full):.<{BAR}} {full:4.0%}"
-            rows.append([*who, *[str(r)] * several, plain(load[r, i]), plain(capacity[r, i]), bar])
+            bar = f"{'#' * round(BAR * min(share, 1)):.<{BAR}}"
+            bar += f" {share:4.0%}" * (problem.capacity is not None)
+            figures = (plain(values[r, i]) for values in amounts.values())
+            rows.append([*who, *[str(r)] * several, *figures, bar])
     print_table(rows)
     if problem.n_agents > MOST_AGENTS:
         print(f"... and {problem.n_agents - MOST_AGENTS} more; --output FILE.xlsx saves all loads")

@@ -60,6 +60,11 @@ def _about_file(*names: str, help: str, metavar: str | None = None) -> OptionInf
     return Option(*names, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
+def _rule(*names: str, help: str, metavar: str | None = None) -> OptionInfo:
+    panel = "Rules, which replace the file's own"
+    return Option(*names, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
 def _reader(
     maximize: Annotated[
         bool | None, _about_file("--maximize/--minimize", help="Overrides the file's sense.")
@@ -78,7 +83,8 @@ def _reader(
         list[str] | None,
         _about_file(
             metavar="ROLE=NAME",
-            help="Column, sheet or parameter of agent, task, cost, profit, weight or capacity.",
+            help="The column, sheet or parameter of agent, task, cost, profit, weight, capacity "
+            "or a rule.",
         ),
     ] = None,
     decimal: Annotated[
@@ -87,17 +93,35 @@ def _reader(
     rows: Annotated[
         str | None, _about_file(metavar="agents|tasks", help="What a square matrix's rows are.")
     ] = None,
+    capacity: Annotated[float | None, _rule(metavar="V", help="Every agent's capacity.")] = None,
+    min_tasks: Annotated[
+        int | None, _rule(metavar="N", help="The fewest tasks that an agent has.")
+    ] = None,
+    max_tasks: Annotated[
+        int | None, _rule(metavar="N", help="The most tasks that an agent has.")
+    ] = None,
+    max_agents: Annotated[
+        int | None, _rule(metavar="N", help="The most agents that have a task.")
+    ] = None,
+    fixed_cost: Annotated[
+        float | None, _rule(metavar="V", help="The cost of each agent that has a task.")
+    ] = None,
+    overtime_cost: Annotated[
+        float | None, _rule(metavar="V", help="A load may pass its capacity, at V a unit.")
+    ] = None,
+    agents_per_task: Annotated[
+        int | None, _rule(metavar="N", help="How many different agents each task needs.")
+    ] = None,
+    optional_agents: Annotated[
+        bool | None,
+        _rule("--optional-agents", help="An agent with no task is exempt from its minimums."),
+    ] = None,
+    objective: Annotated[
+        str | None, _rule(metavar="cost|makespan", help="makespan minimises the largest load.")
+    ] = None,
 ) -> Reader:
-    return functools.partial(
-        read,
-        maximize=maximize,
-        index=index,
-        unassigned_cost=unassigned_cost,
-        format=format,
-        map=named_values("--map", map),
-        decimal=decimal,
-        rows=rows,
-    )
+    keywords: dict[str, Any] = {**locals(), "map": named_values("--map", map)}
+    return functools.partial(read, **keywords)
 
 
 def reads_instances(command: Callable[..., None]) -> Callable[..., None]:

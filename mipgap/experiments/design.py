@@ -93,18 +93,18 @@ def new_design(
 ) -> Design:
     """Every file is read now, and every method looked up, so that a typo costs no waiting."""
     paths = list(dict.fromkeys(Path(os.path.abspath(path)) for path in paths))
-    names, instances, tables = [path.name for path in paths], [], {}
+    names, instances, tables = [path.name for path in paths], [], []
     for path in paths:
         problem = read(path)
         label = path.name
         if names.count(label) > 1:
             label = path.relative_to(os.path.commonpath(paths)).as_posix()
-        table = tables[type(problem)] = catalogue(problem).solve
+        tables.append(table := catalogue(problem).solve)
         details = _digest(problem), is_maximised(problem), partial(read, path), frozenset(table)
         instances.append(Instance(label, *details))
     variants = {variant.label: variant for variant in map(Variant.parse, texts or ["auto"])}
     for method, options in variants.values():
-        table = max(tables.values(), key=lambda table: method in table)
+        table = max(tables, key=lambda table: method in table)
         methods.load(table, method, options)
     for instance in instances:
         if not any(variant.method in instance.methods for variant in variants.values()):

@@ -9,8 +9,9 @@ from mipgap.files import csv_layout, cubes, dat_writer, json_layout, mps_lp, orl
 from mipgap.files.disk import check_writable, write_text
 from mipgap.files.tables import layout
 from mipgap.problems.ap3 import AP3
-from mipgap.problems.dispatch import Problem, all_names
+from mipgap.problems.dispatch import Problem, all_names, is_maximised
 from mipgap.problems.gap import GAP
+from mipgap.problems.rules import stated_rules
 
 SUFFIXES = (".json", ".txt", ".aap", ".csv", ".xlsx", ".dat", ".mps", ".lp")
 
@@ -30,7 +31,7 @@ def write(problem: Problem, target: str | os.PathLike[str], bare: str = "folder"
         check_writable(path)
     if kind in (".mps", ".lp"):
         mps_lp.write(path, mps_lp.named_textbook(problem))
-        if kind == ".mps" and problem.maximize:
+        if kind == ".mps" and is_maximised(problem):
             logging.getLogger("mipgap").info("GLPK reads no .mps that maximises. For it, use .lp.")
     elif kind == ".json":
         write_text(path, json_layout.text(problem))
@@ -64,6 +65,7 @@ def _lost(problem: Problem, kind: str) -> str:
         return "a GAP"
     else:
         features["several resources"] = problem.n_resources > 1
+        features |= {f"the rule {name}": True for name in stated_rules(problem)}
         if kind == ".txt":
             features["names"] = not all(map(_only_counts, (problem.agents, problem.tasks)))
             features["optional tasks"] = problem.unassigned_cost is not None

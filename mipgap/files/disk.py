@@ -33,10 +33,13 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_text(path: Path) -> str:
-    """The file's text, with \\n for every kind of line end. An empty file is an error."""
+def read_text(path: Path, *, padded: bool = False) -> str:
+    """The file's text, with \\n for every kind of line end. An empty file is an error.
+
+    So is a NUL byte, unless the text may be `padded` with them.
+    """
     text = decode(path, read_bytes(path)).lstrip("\ufeff").rstrip("\x1a")
-    if "\0" in text:
+    if "\0" in text and not padded:
         raise InputError(f"{path}: this is not a text file.")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty.")

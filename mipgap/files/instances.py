@@ -10,16 +10,20 @@ from typing import Any
 
 from mipgap.common.errors import InputError
 from mipgap.common.options import count, one_of
-from mipgap.files import cubes, json_layout, orlib
+from mipgap.files import cubes, json_layout, orlib, relatives
 from mipgap.files.disk import is_zip, read_text
 from mipgap.files.stream import Stream
-from mipgap.problems.dispatch import Problem, with_changes
+from mipgap.problems.dispatch import Problem, is_maximised, with_changes
 from mipgap.problems.gap import GAP
 from mipgap.problems.validate import MAX_ENTRIES
 
-FORMATS = ("orlib", "ap3", "json", "csv", "xlsx", "dat")
+FORMATS = ("orlib", "ap3", "json", "csv", "xlsx", "dat", *relatives.LAYOUTS)
 _HEAD = 100_000  # characters in which a data file's first `param` is sought, past its comments
 _HEADER = 5000  # characters in which a CSV's header is sought, past its titles
+_STATED = (  # the arguments of `read` that are arguments of `GAP` too
+    *("maximize", "unassigned_cost", "capacity", "min_tasks", "max_tasks", "max_agents"),
+    *("fixed_cost", "overtime_cost", "agents_per_task", "optional_agents", "objective"),
+)
 _AP3_HEADING = 4  # numbers: 3, and the three sizes
 
 
@@ -33,6 +37,15 @@ def read(
     map: Mapping[str, str] | None = None,
     decimal: str | None = None,
     rows: str | None = None,
+    capacity: Any = None,
+    min_tasks: Any = None,
+    max_tasks: Any = None,
+    max_agents: int | None = None,
+    fixed_cost: Any = None,
+    overtime_cost: Any = None,
+    agents_per_task: Any = None,
+    optional_agents: bool | None = None,
+    objective: str | None = None,
 ) -> Problem:
     """Read a problem from a file, a folder, a long data frame, or a dict of named frames.
 
@@ -41,10 +54,14 @@ def read(
         index: which problem of a multi-problem file, from 0.
         unassigned_cost: makes tasks optional, as for `GAP`.
         format: names the layout, if it is not recognised.
-        map: the column, sheet or parameter that holds agent, task, cost, weight or capacity.
+        map: the column, sheet or parameter that holds a role, such as cost or max_tasks.
         decimal: "." or ",", for numbers that read two ways.
         rows: "agents" or "tasks", for a square matrix that reads two ways.
+
+    The other arguments are as for `GAP`. Each replaces what the file says, or fills in for it.
     """
+    stated = locals()
+    given = {name: stated[name] for name in _STATED if stated[name] is not None}
     index = None if index is None else count("The index", index)
     for name, value, choices in (
         ("format", format, FORMATS),
@@ -60,23 +77,23 @@ def read(
         format = "folder"
     elif format == "xlsx" or (format is None and is_zip(path)):
         format = "xlsx"
-    else:
+    elif format not in relatives.LAYOUTS:
         text = read_text(path)
         format = format or _recognise(path, text)
 
     if format in ("orlib", "ap3", "numbers"):
         problem = _from_numbers(path, text, format, index, decimal)
+    elif format in relatives.LAYOUTS:
+        problem = relatives.read(path, format, index, decimal)
     else:
         orlib.pick(path if format != "frames" else "The frames", 1, index)
         if format == "json":
-            problem = json_layout.read(path, text)
+            problem = json_layout.read(path, text, given)
         else:
-            problem = _from_tables(path, text, format, map, decimal, rows)
-            if problem.maximize and maximize is None:
+            problem = _from_tables(path, text, format, map, decimal, rows, given)
+            if is_maximised(problem) and maximize is None:
                 logging.getLogger("mipgap").info("It holds profits, so they are maximised.")
-    changes = {"maximize": maximize, "unassigned_cost": unassigned_cost}
-    changes = {key: value for key, value in changes.items() if value is not None}
-    return with_changes(problem, **changes) if changes else problem
+    return with_changes(problem, **given) if given else problem
 
 
 def _recognise(path: Path, text: str) -> str:
@@ -135,13 +152,14 @@ def _from_tables(
     map: Mapping[str, str] | None,
     decimal: str | None,
     rows: str | None,
+    given: Mapping[str, Any],
 ) -> GAP:
     # Imported here, because most of the time goes to start-up on a small plain instance.
     from mipgap.files import csv_layout, dat, frames, workbook
     from mipgap.files.tables.recognise import Hints, problem_from
     from mipgap.files.tables.roles import Roles
 
-    hints = Hints(Roles(map), decimal, rows)
+    hints = Hints(Roles(map), decimal, rows, given)
     if layout == "dat":
         return dat.read(path, text, hints)
     if layout == "frames":

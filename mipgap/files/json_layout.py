@@ -14,23 +14,24 @@ from mipgap.problems.ap3 import AP3
 from mipgap.problems.decimals import UNIQUE_DIGITS
 from mipgap.problems.dispatch import Problem, names_of
 from mipgap.problems.gap import GAP
-from mipgap.problems.validate import MAX_ENTRIES, require_size
-from mipgap.result import FORMAT_VERSION
+from mipgap.problems.rules import RULE_KEYWORDS, has_rules, stated_rules
+from mipgap.problems.validate import MAX_ENTRIES, Given, require_size
+from mipgap.result import LISTS_VERSION
 
-PROBLEM_VERSION = 2  # adds "pairs", and an AP3 that is no cube
+PROBLEM_VERSION = 2  # adds "pairs", the rules, and an AP3 that is no cube
 # The arguments of a GAP that are stored as they are, whichever way its pairs are.
 _GAP_ARRAYS = ("capacity", "unassigned_cost")
-_GAP_FIELDS = (*_GAP_ARRAYS, "maximize", "agents", "tasks")
-_FIELDS = {  # by layout; the first is required
+_GAP_FIELDS = (*_GAP_ARRAYS, "maximize", "agents", "tasks", *RULE_KEYWORDS)
+_FIELDS = {  # by layout; the first is required, but a makespan needs no cost
     "gap": ("cost", "weight", "allowed", *_GAP_FIELDS),
     "pairs": ("pairs", "n_agents", "n_tasks", *_GAP_FIELDS),
     "ap3": ("cost", "maximize", "allowed"),
 }
-_PAIR_COLUMNS = ("agent", "task", "cost")  # required; "weight" may follow
+_PAIR_COLUMNS = ("agent", "task", "cost", "weight")
 _COSTS = re.compile(r'"cost"\s*:\s*\[')
 
 
-def parse(path: Path, text: str, newest: int = FORMAT_VERSION) -> Any:
+def parse(path: Path, text: str, newest: int = LISTS_VERSION) -> Any:
     """Any JSON value. Refuses a repeated field, and a format_version past `newest`."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -59,7 +60,8 @@ def parse(path: Path, text: str, newest: int = FORMAT_VERSION) -> Any:
     return data
 
 
-def read(path: Path, text: str) -> Problem:
+def read(path: Path, text: str, given: Mapping[str, Given]) -> Problem:
+    """`given` holds arguments of `GAP`, which fill in for the fields that the file lacks."""
     _require_size(path, text)
     data = parse(path, text, PROBLEM_VERSION)
     if not isinstance(data, dict) or "assignment" in data:
@@ -69,16 +71,20 @@ def read(path: Path, text: str) -> Problem:
     if kind not in ("gap", "ap3"):
         raise InputError(f'{path}: "problem" is {kind!r}. Expected "gap" or "ap3".')
     layout = "pairs" if kind == "gap" and "pairs" in data else kind
-    _require_fields(str(path), data, _FIELDS[layout], _FIELDS[layout][:1])
+    makespan = kind == "gap" and "makespan" in (data.get("objective"), given.get("objective"))
+    _require_fields(str(path), data, _FIELDS[layout], () if makespan else _FIELDS[layout][:1])
     if not isinstance(data.get("maximize", False), bool):
         raise InputError(f'{path}: "maximize" must be true or false, without quotes.')
     if layout == "pairs":
         columns = data.pop("pairs")
-        _require_fields(f'{path}, "pairs"', columns, (*_PAIR_COLUMNS, "weight"), _PAIR_COLUMNS)
+        required = ("agent", "task") if makespan else ("agent", "task", "cost")
+        _require_fields(f'{path}, "pairs"', columns, _PAIR_COLUMNS, required)
         data |= columns
     try:
         if layout == "ap3":
             return AP3(**data)
+        data = {**given, **{name: value for name, value in data.items() if value is not None}}
+        data |= {"objective": "makespan"} if makespan else {}
         return GAP.from_pairs(**data) if layout == "pairs" else GAP(**data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -110,7 +116,10 @@ def _depth(value: object) -> int:
 def text(problem: Problem) -> str:
     """In version 1 wherever that can hold the problem, so that the first release reads it."""
     fields = _gap_fields(problem) if isinstance(problem, GAP) else {"cost": _costs(problem)}
-    newer = "pairs" in fields if isinstance(problem, GAP) else len(set(problem.cost.shape)) > 1
+    if isinstance(problem, GAP):
+        newer = "pairs" in fields or has_rules(problem)
+    else:
+        newer = len(set(problem.cost.shape)) > 1
     head = {
         "format_version": PROBLEM_VERSION if newer else 1,
         "problem": "gap" if isinstance(problem, GAP) else "ap3",
@@ -122,7 +131,12 @@ def text(problem: Problem) -> str:
 
 def _gap_fields(problem: GAP) -> dict[str, object]:
     arrays = {name: getattr(problem, name) for name in _GAP_ARRAYS}
-    rest = {name: _lists(values) for name, values in arrays.items() if values is not None}
+    rest = {
+        name: _lists(value) if isinstance(value, np.ndarray) else value
+        for name, value in (arrays | stated_rules(problem)).items()
+    }
+    if problem.pinned and problem.tasks:  # a key is text, so an index could be taken for a name
+        rest["pinned"] = {problem.tasks[j]: agents for j, agents in problem.pinned.items()}
     if problem.n_agents * problem.n_tasks <= MAX_ENTRIES:
         return {"cost": _costs(problem), "weight": _lists(problem.weight), **rest}
     pairs = problem.pairs

@@ -16,6 +16,10 @@ from mipgap.problems.frames import axes
 from mipgap.problems.plan import is_index
 from mipgap.problems.plan_tables import names
 
+_WORD = r"[^\s,;\[\]()]+"
+_BRACKETED = r"[\[(][^\[\]()]*[\])]"
+_ENCLOSED = re.compile(rf"[\[(]((?:[^\[\]()]|{_BRACKETED})*)[\])]")
+
 
 def read_assignment(problem: Problem, path: Path) -> list[Any]:
     """From any layout of a solution, in the problem's own indices."""
@@ -30,10 +34,7 @@ def read_assignment(problem: Problem, path: Path) -> list[Any]:
     elif re.search(r"(?i)\b(agent|k)\b", text):
         assignment = _from_tables(problem, [csv_layout.grid(path, text)], path)
     else:
-        words = re.findall(r"[^\s,;\[\]()]+", text)
-        assignment = [_list_entry(word, k, path) for k, word in enumerate(words)]
-        if isinstance(problem, AP3):
-            assignment = [assignment[k : k + 3] for k in range(0, len(assignment), 3)]
+        assignment = _from_list(problem, text, path)
     try:
         check_solution(problem, assignment)
     except InputError as error:
@@ -49,6 +50,25 @@ def frame_assignment(problem: Problem, given: Any) -> Any:
     if isinstance(problem, AP3) and _header([grid], "ijk") is None:
         return given  # bare triples
     return _from_tables(problem, [grid], "The frame")
+
+
+def _from_list(problem: Problem, text: str, path: Path) -> list[Any]:
+    """Where tasks need several agents, each task's stand in brackets, or on a line."""
+
+    def entries(part: str, position: int | None = None) -> list[Any]:
+        words = enumerate(re.findall(_WORD, part))
+        return [_list_entry(word, k if position is None else position, path) for k, word in words]
+
+    flat = entries(text)
+    if isinstance(problem, AP3):
+        return [flat[k : k + 3] for k in range(0, len(flat), 3)]
+    if problem.agents_per_task is None:
+        return flat
+    inner = enclosed[1] if (enclosed := _ENCLOSED.fullmatch(text.strip())) else text
+    parts = re.findall(rf"{_BRACKETED}|{_WORD}", inner)
+    if not re.search(_BRACKETED, text) and len(lines := text.strip().splitlines()) > 1:
+        parts = lines
+    return [[i for i in entries(part, j) if i is not None] or None for j, part in enumerate(parts)]
 
 
 def _list_entry(word: str, position: int, path: Path) -> float | None:
@@ -76,8 +96,13 @@ def match_names(problem: Problem, result: dict[str, Any], place: object) -> list
             raise InputError(f'{place}: the problem has no {kind} "{strangers[0]}".')
         return [index[str(name)] for name in saved]
 
+    def moved(entry: Any, to: list[int]) -> Any:
+        if isinstance(entry, list):
+            return [moved(agent, to) for agent in entry]
+        return to[int(entry)] if is_index(entry, len(to)) else entry
+
     if agent_at := positions(agents, problem.agents, "agent"):
-        assignment = [agent_at[int(i)] if is_index(i, len(agent_at)) else i for i in assignment]
+        assignment = moved(assignment, agent_at)
     task_at = positions(tasks, problem.tasks, "task")
     if task_at and len(task_at) == len(assignment):
         assignment = [assignment[k] for k in sorted(range(len(task_at)), key=task_at.__getitem__)]
@@ -114,13 +139,17 @@ def _from_tables(problem: Problem, grids: list[Grid], source: object) -> list[An
             if None in triple:
                 raise grid.error(row, columns[triple.index(None)], "the index is empty.")
         return list(map(list, rows))
-    chosen: dict[int, int | None] = {}
+    several = problem.agents_per_task is not None
+    chosen: dict[int, list[int | None]] = {}
     for row, (task, agent) in enumerate(rows, first):
-        if task is None or task in chosen:
-            cause = "the task is empty." if task is None else "this task is listed twice."
-            raise grid.error(row, columns[0], cause)
-        chosen[task] = agent
-    return [chosen.get(j) for j in range(problem.n_tasks)]
+        if task is None:
+            raise grid.error(row, columns[0], "the task is empty.")
+        before = chosen.setdefault(task, [])
+        if before and (not several or agent in before or None in (agent, *before)):
+            raise grid.error(row, columns[0], "this task is listed twice.")
+        before.append(agent)
+    found_agents = (chosen.get(j, [None]) for j in range(problem.n_tasks))
+    return [own if several and None not in own else own[0] for own in found_agents]
 
 
 def _header(grids: list[Grid], wanted: Collection[str]) -> tuple[Grid, int, list[int]] | None:

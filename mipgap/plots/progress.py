@@ -7,8 +7,8 @@ from mipgap.common.arrays import Floats
 from mipgap.common.text import PERCENT
 from mipgap.plots.canvas import Canvas, literal, panels
 from mipgap.problems.gap import GAP
-from mipgap.problems.gap_data import capacities
 from mipgap.problems.plan import Plan, read_plan
+from mipgap.problems.plan_tables import full_loads
 
 History = list[list[float | None]]  # seconds, objective, bound
 
@@ -34,6 +34,8 @@ def run_figure(
     canvas.suptitle(title)
     _draw_history(axes[0], history, seconds)
     if plan:
+        if plan.problem.objective == "makespan":
+            axes[0].set_ylabel("Largest load")
         draw = _draw_loads if plan.problem.n_agents <= MOST_BARS else _draw_load_curves
         draw(axes[1], plan)
     return canvas
@@ -64,18 +66,19 @@ def _draw_history(axes: Axes, history: History, seconds: float) -> None:
 
 
 def _draw_loads(axes: Axes, plan: Plan) -> None:
-    load, capacity = plan.loads(), capacities(plan.problem)
+    load, capacity = plan.loads(), full_loads(plan)
     resources, at = len(load), np.arange(plan.problem.n_agents)
     if resources > 1:  # they have different units
         load, capacity = _percent_full(plan), np.full_like(load, PERCENT)
-    axes.barh(at, capacity[0], CAPACITY_BAR, color="0.85", label="Capacity")
+    if plan.problem.capacity is not None:
+        axes.barh(at, capacity[0], CAPACITY_BAR, color="0.85", label="Capacity")
     for r, row in enumerate(load):
         label, width = "Load" if resources == 1 else f"Resource {r}", LOAD_BAR / resources
         axes.barh(at + (r - (resources - 1) / 2) * width, row, width, label=label)
     if len(at) <= NAMED_AGENTS:
         names = [literal(name, NAME_LENGTH) for name in plan.problem.agents or at]
         axes.set_yticks(at, names, fontsize=min(LARGEST_FONT, NAMES_HEIGHT / len(at)))
-    axes.set(xlabel="Load" if resources == 1 else "Load, % of capacity", ylabel="Agent")
+    axes.set(xlabel="Load" if resources == 1 else _percent_label(plan), ylabel="Agent")
     if 0 < UNLIMITED * load.max() < capacity.max():
         axes.set_xlim(0, 2 * load.max())
     axes.set_ylim(len(at) - 1 / 2, -1 / 2)
@@ -87,14 +90,18 @@ def _draw_load_curves(axes: Axes, plan: Plan) -> None:
     for r, row in enumerate(_percent_full(plan)):
         label = "Load" if plan.problem.n_resources == 1 else f"Resource {r}"
         axes.plot(np.sort(row)[::-1], label=label)
-    axes.set(xlabel="Agents, the fullest first", ylabel="Load, % of capacity")
+    axes.set(xlabel="Agents, the fullest first", ylabel=_percent_label(plan))
     axes.set_ylim(bottom=0)
     _legend_above(axes)
 
 
 def _percent_full(plan: Plan) -> Floats:
-    capacity = capacities(plan.problem)
+    capacity = full_loads(plan)
     return PERCENT * plan.loads() / np.where(capacity > 0, capacity, 1)
+
+
+def _percent_label(plan: Plan) -> str:
+    return f"Load, % of {'the largest' if plan.problem.capacity is None else 'capacity'}"
 
 
 def _legend_above(axes: Axes) -> None:

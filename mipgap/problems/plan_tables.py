@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from mipgap.common.arrays import Floats
 from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP
 from mipgap.problems.gap_data import capacities, left_out_costs
-from mipgap.problems.plan import read_plan
+from mipgap.problems.plan import Plan, read_plan
+from mipgap.problems.rules.overtime import overtime
 
 Rows = list[list[Any]]  # names are text; an amount is a float, or None for an empty cell
 
@@ -40,10 +42,31 @@ def assignment_table(problem: Problem, assignment: Any) -> Rows:
 
 
 def loads_table(problem: GAP, assignment: Any) -> Rows:
+    """A row for each agent. It has capacities and overtime only if the problem does."""
     plan = read_plan(problem, assignment)[0]
-    amounts = zip(plan.loads().T.tolist(), capacities(problem).T.tolist(), strict=True)
-    rows = zip(names(problem)[0], plan.tasks_of_agent.tolist(), amounts, strict=True)
+    amounts = {"load": plan.loads()}
+    if problem.capacity is not None:
+        amounts["capacity"] = capacities(problem)
+    if problem.overtime_cost is not None:
+        amounts["overtime"] = overtime_worked(plan)
+    columns = np.vstack(list(amounts.values())).T.tolist()
+    rows = zip(names(problem)[0], plan.tasks_of_agent.tolist(), columns, strict=True)
     return [
-        ["agent", "tasks", *_per_resource(problem, "load"), *_per_resource(problem, "capacity")],
-        *([agent, count, *load, *capacity] for agent, count, (load, capacity) in rows),
+        ["agent", "tasks", *(h for name in amounts for h in _per_resource(problem, name))],
+        *([agent, count, *own] for agent, count, own in rows),
     ]
+
+
+def overtime_worked(plan: Plan) -> Floats:
+    """Resources × agents."""
+    worked = np.zeros((plan.problem.n_resources, plan.problem.n_agents))
+    for place, amount in overtime(plan).items():
+        worked[place] = float(amount)
+    return worked
+
+
+def full_loads(plan: Plan) -> Floats:
+    """Resources × agents: what loads are shown against. With no capacity, it is the largest."""
+    if plan.problem.capacity is not None:
+        return capacities(plan.problem)
+    return plan.loads().max(axis=1, keepdims=True).repeat(plan.problem.n_agents, axis=1)

@@ -7,11 +7,14 @@ from hypothesis import strategies as st
 
 import mipgap
 from mipgap import AP3, GAP, InputError
+from mipgap.files import json_layout
 from mipgap.files.convert import write
 from mipgap.files.tables import layout
 from mipgap.problems.dispatch import with_changes
 from mipgap.problems.generate import generate
+from mipgap.problems.rules import has_rules
 from tests.oracles import small_gaps
+from tests.ruled_oracle import small_ruled
 
 AWKWARD = [
     "0",
@@ -85,6 +88,34 @@ def test_json_holds_everything(tmp_path, problem):
     assert mipgap.read(tmp_path / "p.json") == problem
 
 
+@given(small_ruled(), st.none() | NAMES, st.booleans())
+def test_json_holds_every_rule(tmp_path, arguments, names, as_pairs):
+    m, n = arguments["cost"].shape
+    problem = GAP(**arguments, agents=names and names[:m], tasks=names and names[::-1][:n])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(json_layout, "MAX_ENTRIES", 0 if as_pairs else m * n)
+        write(problem, tmp_path / "p.json")
+    assert mipgap.read(tmp_path / "p.json") == problem
+    version = json.loads((tmp_path / "p.json").read_text())["format_version"]
+    assert version == 1 + (as_pairs or has_rules(problem))
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [{"weight": [[1, 2], [3, 4]]}, {"pairs": {"agent": [0, 0, 1, 1], "task": [0, 1, 0, 1]}}],
+)
+def test_json_needs_no_capacity_and_for_a_makespan_no_cost(tmp_path, fields):
+    fields = fields | {"tasks": ["a", "b"], "apart": [["a", 1]], "pinned": {"b": 0}}
+    if "pairs" in fields:
+        fields["pairs"] = fields["pairs"] | {"weight": [1, 2, 3, 4]}
+    (tmp_path / "p.json").write_text(json.dumps(fields))
+    problem = mipgap.read(tmp_path / "p.json", objective="makespan")
+    assert mipgap.check(problem, [1, 0]) == mipgap.Report(True, 3, [])
+    assert len(mipgap.check(problem, [1, 1]).violations) == 2
+    write(problem, tmp_path / "p.json")
+    assert mipgap.read(tmp_path / "p.json") == problem
+
+
 @pytest.mark.parametrize("name", ["p.txt", "p.csv", "p.xlsx", "p.dat", "folder"])
 def test_a_square_problem_without_names_keeps_its_orientation(tmp_path, name):
     problem = generate("d", (4, 4), 1)
@@ -100,6 +131,9 @@ def test_a_square_problem_without_names_keeps_its_orientation(tmp_path, name):
         ("p.txt", {"allowed": [[1], [0]]}, "forbidden"),
         ("p.txt", {"unassigned_cost": 1}, "optional"),
         ("p.csv", {"weight": np.ones((2, 2, 1)), "capacity": np.ones((2, 2))}, "several resources"),
+        ("p.txt", {"max_agents": 1}, "max_agents"),
+        ("p.dat", {"pinned": {0: 1}}, "pinned"),
+        ("p.csv", {"quotas": [{"max": 1}]}, "quotas"),
         ("p.xlsx", {"agents": ["a ", "b"]}, "the name 'a '"),
     ],
 )

@@ -16,6 +16,7 @@ from mipgap.files.convert import write
 from mipgap.problems.dispatch import with_changes
 from mipgap.problems.rows import LinearModel, Matrix, Terms
 from tests.oracles import brute_force, small_gaps
+from tests.ruled_oracle import RULES, Judge, random_ruled
 
 
 def highs(path):
@@ -59,6 +60,18 @@ def test_the_optimum_of_a_gap(tmp_path, solve, name, problem):
         with_changes(problem, tasks=["*\\", "a\nend", "é", '"'][: problem.n_tasks]), tmp_path / name
     )
     assert solve(tmp_path / name) == pytest.approx(brute_force(problem))
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_the_optimum_with_each_rule(tmp_path, solve, name, rule):
+    for seed in range(4):
+        rules = [rule, RULES[seed * 5 % len(RULES)], RULES[-seed]][: seed + 1]
+        weights = ("whole", "tenths")[seed % 2]
+        problem = random_ruled(seed, 3, 4, "signed", weights, 1 + seed // 2, rules)
+        problem["capacity"] = problem["capacity"].round(6)  # solvers cannot tell the last digit
+        write(GAP(**problem), tmp_path / name)
+        best = (judge := Judge(problem)).best()
+        assert solve(tmp_path / name) == (best and pytest.approx(judge.shown(best), abs=1e-5))
 
 
 @pytest.mark.parametrize(("maximize", "optimum"), [(False, 5), (True, 9)])

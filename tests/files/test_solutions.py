@@ -80,3 +80,41 @@ def test_a_workbook_result_keeps_names_as_text_and_shows_the_loads(tmp_path):
     assert list(book["Loads"].values)[1:] == [("=1+1", 1, 1, 1), ("007", 1, 1, 1)]
     assert book["Assignment"]["B2"].data_type == book["Loads"]["A2"].data_type == "s"
     assert dict(book["Summary"].values)["objective"] == 9
+
+
+def reviewers(order=slice(None), **rules):
+    """The best plan gives p to a and b, gives q to c, and leaves r out."""
+    cost = np.array([[1, 9, 9], [2, 9, 9], [9, 3, 9]])[order, order]
+    names = {"agents": [*"abc"][order], "tasks": [*"pqr"][order]}
+    crews = {"p": 2, "r": 2}
+    return GAP(cost, agents_per_task=crews, unassigned_cost={"r": 4}, **names, **rules)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_several_agents_a_task_read_back_by_name(tmp_path, suffix):
+    path, turned = tmp_path / f"plan{suffix}", reviewers(slice(None, None, -1), max_tasks=1)
+    result = mipgap.solve(reviewers(max_tasks=1), "mip", output=path)
+    assert (result.assignment, result.format_version) == ([[0, 1], [2], None], 2)
+    assert result.to_frame()["task"].tolist() == [*"ppqr"]
+    for given in path, result, result.to_frame():
+        assert mipgap.check(turned, given) == mipgap.Report(True, 10, [])
+    assert mipgap.solve(turned, "mip", start=path).objective == 10
+
+
+@pytest.mark.parametrize("text", ["[[0, 1], [2], null]", "[0,1] 2 null", "0 1\n2\nnull\n"])
+def test_a_plain_list_of_lists(tmp_path, text):
+    (tmp_path / "plan").write_text(text)
+    assert mipgap.check(reviewers(max_tasks=1), tmp_path / "plan") == mipgap.Report(True, 10, [])
+
+
+@pytest.mark.parametrize(
+    ("rules", "heading", "first"),
+    [
+        ({"max_tasks": 1}, (), ()),
+        ({"capacity": 0.25, "overtime_cost": 1}, ("capacity", "overtime"), (0.25, 0.75)),
+    ],
+)
+def test_the_loads_show_what_the_problem_has(tmp_path, rules, heading, first):
+    mipgap.solve(reviewers(**rules), "mip", output=tmp_path / "plan.xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Loads"].values)
+    assert rows[:2] == [("agent", "tasks", "load", *heading), ("a", 1, 1, *first)]

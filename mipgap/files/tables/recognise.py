@@ -2,7 +2,8 @@
 
 import logging
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from mipgap.common.errors import InputError
 from mipgap.files.tables.assemble import assemble
@@ -13,6 +14,7 @@ from mipgap.files.tables.numbers import Numbers
 from mipgap.files.tables.roles import AMOUNTS, REQUIRED, Roles, is_profit, require_one_unit
 from mipgap.files.tables.table import Table
 from mipgap.problems.gap import GAP
+from mipgap.problems.validate import Given
 
 _MOST_NAMED = 6  # of the tables and columns that were not recognised, to keep the message short
 
@@ -24,6 +26,7 @@ class Hints:
     roles: Roles
     decimal: str | None = None
     rows: str | None = None
+    given: Mapping[str, Given] = field(default_factory=dict)  # arguments of `GAP`, from flags
 
 
 def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
