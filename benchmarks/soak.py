@@ -1,7 +1,8 @@
-"""Small random problems against brute force: python -m benchmarks.soak [COUNT] [FIRST_SEED]
+"""Small random problems against brute force: python -m benchmarks.soak [COUNT] [SEED] [FAMILIES]
 
-A seed decides the whole case, so `python -m benchmarks.soak 1 SEED` repeats one. The enumeration
-is in exact whole numbers, and shares no code with the package.
+The families are `gap,ap3` unless you name others; `rules` has random mixes of all the rules. With
+the families, a seed decides the whole case, so a count of 1 repeats it. The enumeration is in exact
+arithmetic, and shares no code with the package.
 """
 
 import bisect
@@ -21,6 +22,7 @@ import numpy as np
 
 import mipgap
 from tests.oracles import COSTS, WEIGHTS, random_ap3, random_gap
+from tests.ruled_oracle import Judge, random_ruled, tolerance, too_many_digits
 
 # Each is as likely as its number. A MIP solver takes some ten times as long as `auto`.
 SEARCHES = {
@@ -31,6 +33,21 @@ SEARCHES = {
     ("local-branching", "highs"): 3,
     ("local-branching", "scip"): 3,
 }
+RULED_SEARCHES = dict(zip(SEARCHES, (9, 3, 2, 2, 2, 2), strict=True))
+EARLY_STOPS = ({"iterations": 1}, {"iterations": 5}, {"iterations": 50}, {"gap": 0.3})
+RULED_SIZES = (
+    (3, 5),
+    (3, 6),
+    (2, 7),
+    (2, 9),
+    (4, 4),
+    (4, 5),
+    (5, 3),
+    (3, 4),
+    (2, 3),
+    (1, 3),
+    (3, 1),
+)
 MOST_TASKS = {1: 8, 2: 10, 3: 8, 4: 7, 5: 6}  # by agents: some thousand assignments
 AGENTS = (1, 2, 2, 2, 3, 3, 3, 3, 4, 4, 5)
 RESOURCES = (1,) * 48 + (2, 3)  # rare, because several go to a MIP solver
@@ -45,12 +62,16 @@ class Truth(NamedTuple):
     best: Fraction | None
     value: Callable  # of an assignment; None if that is infeasible
     slack: Callable  # by how much docs/guarantees.md lets an "optimal" value miss the best
+    provable: bool = True  # false if a solver cannot resolve the numbers, and may end anywhere
+    loses_tie: Callable = lambda _: False  # whether an assignment costs more than one as good
 
 
 class Family(NamedTuple):
     share: int
-    draw: Callable  # from a random generator to the keywords of `solve`, with `problem`
-    enumerate: Callable  # from those keywords to their Truth
+    draw: Callable  # from a random generator to the keywords of `enumerate`, with `problem`
+    enumerate: Callable  # gives their Truth
+    searches: dict = SEARCHES
+    stopped: float = 0  # the share of the runs that are stopped early
 
 
 def pick(random, choices, shares=None):
@@ -162,56 +183,103 @@ def enumerate_ap3(problem):
     return truth(cost.reshape(n, -1), allowed.reshape(n, -1), unit, totals, total_of)
 
 
-FAMILIES = (Family(3, draw_gap, enumerate_gap), Family(1, draw_ap3, enumerate_ap3))
+def draw_ruled(random):
+    kinds = pick(random, COSTS), pick(random, WEIGHTS), pick(random, (1, 1, 1, 2))
+    arguments = random_ruled(int(random.integers(2**63)), *pick(random, RULED_SIZES), *kinds)
+    return {"problem": mipgap.GAP(**arguments), "arguments": arguments}
 
 
-def fault(result, known, sign):
+def enumerate_ruled(problem, arguments):
+    """From the arguments alone, so that a rule which `problem` misreads is found too."""
+    judge = Judge(arguments)
+    best, least_cost = judge.best() or (None, None)
+
+    def value(assignment):
+        return (judge.of_assignment(assignment) or [None])[0]
+
+    def loses_tie(assignment):
+        found, cost = judge.of_assignment(assignment)
+        return found == best and cost - least_cost > tolerance(float(least_cost))
+
+    provable = not too_many_digits(arguments)
+    return Truth(best, value, lambda _: Fraction(tolerance(float(best))), provable, loses_tie)
+
+
+FAMILIES = {
+    "gap": Family(3, draw_gap, enumerate_gap),
+    "ap3": Family(1, draw_ap3, enumerate_ap3),
+    "rules": Family(1, draw_ruled, enumerate_ruled, RULED_SEARCHES, stopped=0.25),
+}
+
+
+def fault(result, known, sign, stopped=False):
     """What is wrong with a result, if anything. The sign is −1 for a maximisation."""
-    if known.best is None or result.status not in ("optimal", "feasible"):
+    stopped = stopped and result.stop != "finished"
+    planned = result.status in ("optimal", "feasible")
+    if planned and known.best is not None:
+        if wrong := plan_fault(result, known, sign, stopped):
+            return wrong
+    elif result.status == "infeasible" or planned or not stopped:
         agree = known.best is None and result.status == "infeasible"
         return None if agree else f"the status {result.status} is false"
-    found = known.value(result.assignment)
-    if found is None:
-        return "the assignment is infeasible"
-    slack, proven = known.slack(found), result.status == "optimal"
-    if not proven and (slack == 0 or result.stop != "finished"):
-        return "the proof is missing"  # only costs that floats cannot resolve may go without
-    if found - known.best > slack:
-        return f"it ends at {float(sign * found)}, but {float(sign * known.best)} is better"
-    if result.objective != float(sign * found) or (proven and result.bound != result.objective):
-        return f"{float(sign * found)} is reported as {result.objective}, with bound {result.bound}"
-    ceiling = float(known.best + slack)
-    for _, _, bound in result.history:
-        if bound is not None and sign * bound > math.nextafter(ceiling, math.inf):
+    if known.best is None:
+        return None
+    slack = known.slack(known.value(result.assignment) if planned else known.best)
+    ceiling = math.nextafter(float(known.best + slack), math.inf)
+    for bound in (result.bound, *(bound for _, _, bound in result.history)):
+        if bound is not None and sign * bound > ceiling:
             return f"the bound {bound} passes the optimum {float(sign * known.best)}"
     return None
 
 
-def trial(seed):
+def plan_fault(result, known, sign, stopped):
+    found = known.value(result.assignment)
+    if found is None:
+        return "the assignment is infeasible"
+    slack, proven = known.slack(found), result.status == "optimal"
+    excused = not proven and (stopped or (not known.provable and result.stop == "finished"))
+    if not proven and not excused and (slack == 0 or result.stop != "finished"):
+        return "the proof is missing"  # only costs that floats cannot resolve may go without
+    if found - known.best > slack and not excused:
+        return f"it ends at {float(sign * found)}, but {float(sign * known.best)} is better"
+    if result.objective != float(sign * found) or (proven and result.bound != result.objective):
+        return f"{float(sign * found)} is reported as {result.objective}, with bound {result.bound}"
+    if result.stats.get("ties_proven") and known.loses_tie(result.assignment):
+        return "a plan with the same makespan costs less"
+    return None
+
+
+def trial(seed, families):
     """Solve the seed's case. Returns its verdict, and a line on what went wrong."""
     random = np.random.default_rng(seed)
-    family = pick(random, FAMILIES, [family.share for family in FAMILIES])
-    method, solver = pick(random, SEARCHES, SEARCHES.values())
+    family = pick(random, families, [family.share for family in families])
+    method, solver = pick(random, family.searches, family.searches.values())
     case = family.draw(random)
+    stop = pick(random, EARLY_STOPS) if random.random() < family.stopped else {}
     known, problem = family.enumerate(**case), case["problem"]
+    maximize = problem.maximize and getattr(problem, "objective", None) != "makespan"
     try:
         result = mipgap.solve(
-            **case, method=method, solver=solver, seed=seed, time_limit=TIME_LIMIT
+            problem, method, solver=solver, seed=seed, time_limit=TIME_LIMIT, **stop
         )
-        wrong = fault(result, known, -1 if problem.maximize else 1)
+        wrong = fault(result, known, -1 if maximize else 1, bool(stop))
     except Exception as error:
         wrong = f"raised {error!r}"
     if wrong:
-        return "wrong", f"Seed {seed}: {problem}, {method} on {solver}: {wrong}"
+        search = f"{method} on {solver}" + f" with {stop}" * bool(stop)
+        return "wrong", f"Seed {seed}: {problem}, {search}: {wrong}"
     return result.status, None
 
 
-def main(count=10_000, first_seed=0):
+def main(count=10_000, first_seed=0, names="gap,ap3"):
     """Returns the exit status."""
+    if unknown := set(names.split(",")) - set(FAMILIES):
+        sys.exit(f"There is no family {min(unknown)}. Choose from {', '.join(FAMILIES)}.")
+    families = [family for name, family in FAMILIES.items() if name in names.split(",")]
     logging.getLogger("mipgap").setLevel(logging.ERROR)  # each infeasible case would warn
     began, verdicts = time.perf_counter(), Counter()
     for done, seed in enumerate(range(first_seed, first_seed + count), 1):
-        verdict, line = trial(seed)
+        verdict, line = trial(seed, families)
         verdicts[verdict] += 1
         if line:
             print(line, flush=True)
@@ -220,11 +288,11 @@ def main(count=10_000, first_seed=0):
             print(
                 f"{verdicts['wrong']} wrong of {done} from seed {first_seed}, in {seconds:.0f} s: "
                 f"{verdicts['optimal']} optimal, {verdicts['infeasible']} infeasible, "
-                f"{verdicts['feasible']} left unproven",
+                f"{verdicts['feasible'] + verdicts['unknown']} left unproven",
                 flush=True,
             )
     return int(verdicts["wrong"] > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*map(int, sys.argv[1:3]), *sys.argv[3:]))

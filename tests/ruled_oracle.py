@@ -203,7 +203,7 @@ def assert_ruled_sound(problem, result, best=...):
     assert result.status != "infeasible"
     optimum, sign = judge.shown(best), 1 if judge.makespan else judge.sign
     for _, _, bound in result.history:
-        assert bound is None or sign * (bound - optimum) <= _slack(optimum)
+        assert bound is None or sign * (bound - optimum) <= tolerance(optimum)
     return optimum
 
 
@@ -212,17 +212,17 @@ def assert_ruled_solved(problem, result):
     optimum = assert_ruled_sound(problem, result, best := judge.best())
     if optimum is None:
         assert result.status == "infeasible"
-    elif result.status == "feasible" and _too_many_digits(problem):
+    elif result.status == "feasible" and too_many_digits(problem):
         assert result.stop == "finished"
     else:
         assert result.status == "optimal"
-        assert abs(result.objective - optimum) <= _slack(optimum)
+        assert abs(result.objective - optimum) <= tolerance(optimum)
         found = judge.of_assignment(result.assignment)
         if judge.makespan and found[0] == best[0] and result.stats.get("ties_proven", True):
-            assert float(found[1] - best[1]) <= _slack(float(best[1]))
+            assert float(found[1] - best[1]) <= tolerance(float(best[1]))
 
 
-def _too_many_digits(problem):
+def too_many_digits(problem):
     """Huge costs drown the rest, and a solver cannot tell single units of a huge load."""
     priced = "overtime_cost" in problem or "objective" in problem
     amounts = [problem.get(name, 0) for name in ("cost", "fixed_cost", "overtime_cost")]
@@ -230,6 +230,6 @@ def _too_many_digits(problem):
     return largest > 1e15 or (priced and problem["weight"].max() * max(largest, 1) > 1e6)
 
 
-def _slack(optimum):
+def tolerance(optimum):
     """None for short decimals."""
     return 1e-8 * max(1.0, abs(optimum)) * (optimum != round(optimum, 4) or abs(optimum) > 1e15)
