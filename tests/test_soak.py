@@ -74,8 +74,8 @@ NO_PLAN = {"status": "unknown", "stop": "iterations", "assignment": None, "objec
     ],
 )
 def test_the_soak_judges_rules_ties_and_early_stops(lie, stopped, complaint):
-    arguments = {"cost": np.array([[1, 2, 1], [2, 1, 1]]), "weight": [[1, 1, 1], [1, 1, 2]]}
-    arguments |= {"apart": [[0, 1]], "objective": "makespan"}
+    cost, weight = np.array([[[1, 2, 1], [2, 1, 1]], [[1, 1, 1], [1, 1, 2]]])
+    arguments = {"cost": cost, "weight": weight, "apart": [[0, 1]], "objective": "makespan"}
     problem = mipgap.GAP(**arguments)
     found = soak.fault(lying(lie)(problem), soak.enumerate_ruled(problem, arguments), 1, stopped)
     assert found is None if complaint is None else complaint in found

@@ -64,7 +64,7 @@ class Apart(Rule):
         needed = crew_sizes(problem) * ~optional_tasks(problem)
         m = problem.n_agents
         most = m if problem.max_agents is None else min(problem.max_agents, m)
-        for group in problem.apart or ():
+        for group in cliques(problem.apart or []):
             if needed[group].sum() > most:
                 yield (
                     f"{task_label(problem, group[0])} and {len(group) - 1} more must be apart, "

@@ -1,5 +1,6 @@
 """`quotas`: how many chosen pairs may lie in a block of agents and tasks."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -68,6 +69,7 @@ class Quotas(Rule):
                 yield f"{label} has a min of {least}, but a max of {quota['max']}"
             if least > fills[k]:
                 yield f"{label} has a min of {least}, but its tasks can fill only {int(fills[k])}"
+        yield from _competing_minimums(problem)
 
 
 class _Counter:
@@ -89,6 +91,28 @@ class _Counter:
         keys = quota * self.width + other
         inside = self.takes_all[quota] | (self.keys[np.searchsorted(self.keys, keys)] == keys)
         return np.bincount(quota[inside], minlength=len(self.numbers))
+
+
+def _competing_minimums(problem: GapData) -> Iterator[str]:
+    """Quotas on the same tasks and on different agents cannot share a pair."""
+    rivals: dict[tuple[int, ...] | None, list[tuple[int, Quota]]] = defaultdict(list)
+    for k, quota in enumerate(problem.quotas or ()):
+        if quota.get("min") and "agents" in quota:
+            rivals[tuple(quota["tasks"]) if "tasks" in quota else None].append((k, quota))
+    sizes = crew_sizes(problem)
+    for tasks, quotas in rivals.items():
+        taken: set[int] = set()
+        least = {}
+        for k, quota in sorted(quotas, key=lambda entry: len(entry[1]["agents"])):
+            if taken.isdisjoint(quota["agents"]):
+                taken.update(quota["agents"])
+                least[k] = quota["min"]
+        need, places = sum(least.values()), (sizes if tasks is None else sizes[[*tasks]]).sum()
+        if len(least) > 1 and need > places:
+            yield (
+                f"the mins of quota {min(least)} and {len(least) - 1} more add up to {need}, but "
+                f"their tasks fill only {counted(places, 'place')}"
+            )
 
 
 def _read(problem: GapData, given: Given, place: str) -> Quota:

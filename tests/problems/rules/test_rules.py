@@ -114,6 +114,7 @@ def named(cost=((1, 2, 3), (4, 5, None)), capacity=3, **rules):
         ({"apart": [[0, 2]], "together": [[0, 1], [1, 2]]}, "both apart and together"),
         ({"apart": [[0, 1]], "pinned": {0: 0, 1: 0}}, "both apart and pinned to one agent"),
         ({"apart": [[0, 1, 2]]}, "must be apart, which takes more than 2 agents"),
+        ({"apart": [[0, 1], [1, 2], [2, 0]]}, "and 2 more must be apart, which takes more than 2"),
         ({"together": [[0, 1]], "pinned": {0: 0, 1: 1}}, "together, but are pinned apart"),
         ({"together": [[0, 1]], "agents_per_task": {0: 2}}, "agents_per_task differs"),
         ({"together": [[0, 2]], "allowed": [[0, 1, 1], [1, 1, 1]]}, "no agent may take them all"),
@@ -128,6 +129,10 @@ def named(cost=((1, 2, 3), (4, 5, None)), capacity=3, **rules):
         ({"agents_per_task": [2, 2, 1], "capacity": 2}, "need at least 5"),
         ({"quotas": {"min": 2, "max": 1}}, "has a min of 2, but a max of 1"),
         ({"quotas": {"agents": "Bo", "min": 3}}, "but its tasks can fill only 2"),
+        (
+            {"quotas": [{"agents": i, "tasks": [0, 1], "min": i + 1} for i in (0, 1)]},
+            "quota 0 and 1 more add up to 3, but their tasks fill only 2 places",
+        ),
         ({"capacity": 1, "overtime_cost": 1, "max_overtime": 0.25}, "with a capacity of 2.5"),
     ],
 )
@@ -135,6 +140,19 @@ def test_a_simple_contradiction_is_named(rules, reason):
     result = mipgap.solve(named(**rules))
     assert result.status == "infeasible"
     assert reason in result.stats["reason"]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"quotas": [{"agents": [0], "min": 2}, {"agents": [0, 1], "min": 3}]},
+        {"quotas": [{"agents": [i], "tasks": [i], "min": 1} for i in (0, 1)]},
+        {"quotas": [{"agents": [i], "min": 2} for i in (0, 1)], "agents_per_task": {0: 2}},
+    ],
+)
+def test_quotas_that_can_share_pairs_or_tasks_do_not_contradict_each_other(rules):
+    assert mipgap.solve(named(**rules)).status == "optimal"
+    assert infeasibility.contradiction(named(**rules)) is None
 
 
 @pytest.mark.parametrize(
@@ -172,7 +190,10 @@ def test_cliques_keep_just_the_same_tasks_apart(groups):
 
 
 def test_three_couples_grow_into_one_clique():
-    assert cliques([[0, 1], [1, 2], [2, 0]]) == [[0, 1, 2]]
+    couples = [[0, 1], [1, 2], [2, 0]]
+    assert cliques(couples) == [[0, 1, 2]]
+    rows = mipgap.models.gap(GAP(np.ones((2, 3)), apart=couples)).apart.values()
+    assert [str(row.body) for row in rows] == [f"x[{i},0] + x[{i},1] + x[{i},2]" for i in (0, 1)]
 
 
 def test_thousands_of_rules_slow_the_check_by_no_more_than_a_small_factor():
