@@ -29,7 +29,7 @@ class Quotas(Rule):
     _counters: "list[_Counter] | None" = None
 
     def read(self, problem: GapData, *given: Given) -> tuple[list[Quota] | None]:
-        quotas = [given[0]] if isinstance(given[0], Mapping) else given[0]
+        quotas: Given = [given[0]] if isinstance(given[0], Mapping) else given[0]
         if len(frames.axes(quotas)) == 2:
             quotas = quotas.to_dict("records")
         if not is_list(quotas):
