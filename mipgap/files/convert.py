@@ -42,8 +42,10 @@ def write(problem: Problem, target: str | os.PathLike[str], bare: str = "folder"
     elif kind == ".csv":
         csv_layout.write(path, layout.long_rows(problem))
     elif kind == ".xlsx":
-        workbook.require_storable(all_names(problem), path)
-        workbook.write(path, layout.sheets(problem, workbook.MAX_ROWS))
+        sheets = layout.sheets(problem, workbook.MAX_ROWS)
+        cells = (cell for rows in sheets.values() for row in rows for cell in row)
+        workbook.require_storable({cell for cell in cells if isinstance(cell, str)}, path)
+        workbook.write(path, sheets)
     else:
         write_text(path, {".txt": orlib, ".dat": dat_writer}[kind].text(problem))
 
@@ -64,8 +66,16 @@ def _lost(problem: Problem, kind: str) -> str:
     elif kind == ".aap":
         return "a GAP"
     else:
-        features["several resources"] = problem.n_resources > 1
-        features |= {f"the rule {name}": True for name in stated_rules(problem)}
+        plain = kind in (".txt", ".dat")
+        # Tables tell a further resource by the name of its capacity.
+        features["several resources"] = problem.n_resources > 1 and (
+            plain or problem.capacity is None
+        )
+        features |= {f"the rule {name}": plain for name in stated_rules(problem)}
+        if problem.quotas and kind == ".csv":
+            features["the rule quotas, which needs a table of its own"] = True
+        elif any([] in quota.values() for quota in problem.quotas or ()):
+            features["quotas with an empty list"] = True
         if kind == ".txt":
             features["names"] = not all(map(_only_counts, (problem.agents, problem.tasks)))
             features["optional tasks"] = problem.unassigned_cost is not None

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from mipgap.files.dat import AGENTS_FIRST
 from mipgap.files.tables import layout
-from mipgap.files.tables.roles import AMOUNTS
 from mipgap.problems.decimals import plain
 from mipgap.problems.gap import GAP
 from mipgap.problems.plan_tables import names
@@ -27,14 +27,14 @@ def text(problem: GAP) -> str:
     else:
         for name, rows in zip((cost, "a"), layout.matrices(problem), strict=True):
             blocks.append(_block(f"{name} : {' '.join(tasks)}", zip(agents, rows, strict=True)))
-    for role, values in layout.lists(problem).items():
-        labels = agents if AMOUNTS[role] == ("agent",) else tasks
+    for role, (key, values) in layout.lists(problem).items():
+        labels = agents if key == "agent" else tasks
         entries = zip(labels, ([value] for value in values), strict=True)
         blocks.append(_block(_SHORT_NAMES.get(role, role), entries))
     return "\n".join(blocks) + "\nend;\n"
 
 
-def _block(head: str, records: Iterable[tuple[str, Sequence[layout.Amount]]]) -> str:
+def _block(head: str, records: Iterable[tuple[str, Sequence[Any]]]) -> str:
     lines = (
         f"  {label} {' '.join('.' if value is None else plain(value) for value in row)}"
         for label, row in records

@@ -22,7 +22,7 @@ def names(problem: GAP) -> tuple[list[Any], list[Any]]:
     )
 
 
-def _per_resource(problem: GAP, name: str) -> list[str]:
+def per_resource(problem: GAP, name: str) -> list[str]:
     return [name, *(f"{name}_{r}" for r in range(1, problem.n_resources))]
 
 
@@ -38,7 +38,7 @@ def assignment_table(problem: Problem, assignment: Any) -> Rows:
     rows: Rows = []
     for task, own, cost in zip(tasks, by_task, left_out_costs(problem).tolist(), strict=True):
         rows += own or [[task, None, cost, *nothing]]
-    return [["task", "agent", "cost", *_per_resource(problem, "weight")], *rows]
+    return [["task", "agent", "cost", *per_resource(problem, "weight")], *rows]
 
 
 def loads_table(problem: GAP, assignment: Any) -> Rows:
@@ -52,7 +52,7 @@ def loads_table(problem: GAP, assignment: Any) -> Rows:
     columns = np.vstack(list(amounts.values())).T.tolist()
     rows = zip(names(problem)[0], plan.tasks_of_agent.tolist(), columns, strict=True)
     return [
-        ["agent", "tasks", *(h for name in amounts for h in _per_resource(problem, name))],
+        ["agent", "tasks", *(h for name in amounts for h in per_resource(problem, name))],
         *([agent, count, *own] for agent, count, own in rows),
     ]
 

@@ -88,6 +88,45 @@ def test_json_holds_everything(tmp_path, problem):
     assert mipgap.read(tmp_path / "p.json") == problem
 
 
+def meaning(problem):
+    """Tables keep no order within a group, and have a column of overtime for each resource."""
+    changes = {r: list(map(sorted, getattr(problem, r) or [])) for r in ("apart", "together")}
+    for rule in "overtime_cost", "max_overtime":
+        if getattr(problem, rule) is not None:
+            changes[rule] = np.broadcast_to(getattr(problem, rule), problem.capacity.shape)
+    return with_changes(problem, **changes)
+
+
+@pytest.mark.parametrize("name", ["p.csv", "p.xlsx", "folder"])
+@given(small_ruled(), NAMES, NAMES, st.booleans())
+def test_tables_hold_every_rule(tmp_path_factory, name, arguments, agents, tasks, sparse):
+    (m, n), path = arguments["cost"].shape, tmp_path_factory.mktemp("p") / name
+    if name == "p.csv":
+        arguments.pop("quotas", None)
+    problem = GAP(**arguments, agents=agents[:m], tasks=tasks[:n])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(layout, "is_sparse", lambda problem: sparse)
+        write(problem, path)
+    assert meaning(mipgap.read(path)) == meaning(problem)
+
+
+@pytest.mark.parametrize("name", ["p.csv", "p.xlsx", "folder"])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"max_tasks": [2, None], "agents": ["Ann", "Max"], "tasks": ["Setup cost", "Lock", "c"]},
+        {"apart": [[0, 1], [1, 2]], "weight": [1, 2, 3], "pinned": {0: [0, 1]}},
+        {"objective": "makespan", "cost": None, "weight": [[1, 2, None], [4, 5, 6]]},
+        {"capacity": 1, "overtime_cost": [2, 3], "max_overtime": [np.inf, 1]},
+        {"weight": np.arange(72).reshape(12, 2, 3), "capacity": np.arange(24).reshape(12, 2)},
+    ],
+)
+def test_tables_hold_what_is_unusual(tmp_path, name, arguments):
+    usual = {"cost": [[1, 2, 3], [4, 5, 6]], "agents": [*"10"], "tasks": [*"abc"]}
+    write(problem := GAP(**usual | arguments), tmp_path / name)
+    assert mipgap.read(tmp_path / name) == problem
+
+
 @given(small_ruled(), st.none() | NAMES, st.booleans())
 def test_json_holds_every_rule(tmp_path, arguments, names, as_pairs):
     m, n = arguments["cost"].shape
@@ -130,10 +169,11 @@ def test_a_square_problem_without_names_keeps_its_orientation(tmp_path, name):
         ("p.txt", {"maximize": True}, "maximise"),
         ("p.txt", {"allowed": [[1], [0]]}, "forbidden"),
         ("p.txt", {"unassigned_cost": 1}, "optional"),
-        ("p.csv", {"weight": np.ones((2, 2, 1)), "capacity": np.ones((2, 2))}, "several resources"),
+        ("p.dat", {"weight": np.ones((2, 2, 1)), "capacity": np.ones((2, 2))}, "several resources"),
         ("p.txt", {"max_agents": 1}, "max_agents"),
         ("p.dat", {"pinned": {0: 1}}, "pinned"),
         ("p.csv", {"quotas": [{"max": 1}]}, "quotas"),
+        ("p.xlsx", {"quotas": [{"agents": [], "min": 1}]}, "quotas"),
         ("p.xlsx", {"agents": ["a ", "b"]}, "the name 'a '"),
     ],
 )

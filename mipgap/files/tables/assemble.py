@@ -3,7 +3,7 @@
 import itertools
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,10 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.files.tables.long import folded
-from mipgap.files.tables.roles import AMOUNTS
+from mipgap.files.tables.roles import COUNTS, PER_RESOURCE, amount_of, keys_of
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.gap import GAP
-from mipgap.problems.validate import MAX_NUMBER, refuse, require_size
+from mipgap.problems.validate import MAX_NUMBER, Given, refuse, require_size
 
 # When no reading fits, the misfit of most merit is reported. Matching the agents earns 1, and a
 # share of the next side's labels or size earns up to 1 more.
@@ -25,6 +25,7 @@ _SURE_COUNT = 5  # 1, 2, 3, … this long in two tables is no accident
 _DOUBTFUL_COUNT = 3  # and shorter than this, it is data
 _UPRIGHT = set(itertools.product(("agent", None), ("task", None)))
 Tables = dict[str, Table]  # by role; a matrix lies agents × tasks
+Stated = Callable[[Axis, Axis], dict[str, Given]]  # more arguments, given the agents and the tasks
 
 
 class _Misfit(InputError):
@@ -52,7 +53,9 @@ class _Fit(NamedTuple):
     tasks: _Side
 
 
-def assemble(source: object, readings: dict[str, list[Table]], rows: str | None) -> GAP:
+def assemble(
+    source: object, readings: dict[str, list[Table]], rows: str | None, stated: Stated
+) -> GAP:
     """`readings` holds, for each role, the ways to read its table, the likeliest first."""
     fitting, misfits = [], []
     for choice in itertools.product(*readings.values()):
@@ -73,7 +76,8 @@ def assemble(source: object, readings: dict[str, list[Table]], rows: str | None)
         ]
         turns = [turns[agreeing.index(max(agreeing))]]
     first = turns[0].tables
-    if len(turns) > 1 and first["cost"].axes[0].size * first["cost"].axes[1].size > 1:
+    pairs = first[_pairs_role(first)]
+    if len(turns) > 1 and pairs.axes[0].size * pairs.axes[1].size > 1:
         doubtful = next(
             t for role, t in first.items() if any(o.tables[role].turned != t.turned for o in turns)
         )
@@ -81,11 +85,20 @@ def assemble(source: object, readings: dict[str, list[Table]], rows: str | None)
             f"{doubtful.source}: its rows could be the agents or the tasks. "
             "Give --rows agents or --rows tasks."
         )
-    if rows and first["cost"].turned != (rows == "tasks") and not first["cost"].listed:
-        raise InputError(f"{first['cost'].source}: --rows {rows} does not fit the capacities.")
-    problem = _problem(turns[0])
+    if rows and pairs.turned != (rows == "tasks") and not pairs.listed:
+        raise InputError(f"{pairs.source}: --rows {rows} does not fit the capacities.")
+    arguments = _arguments(turns[0]) | stated(turns[0].agents.axis, turns[0].tasks.axis)
+    try:
+        problem = GAP.from_pairs(**arguments)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
     _describe(problem, first)
     return problem
+
+
+def _pairs_role(tables: Tables) -> str:
+    """Of the table that says which pairs are allowed. Only a makespan may have no costs."""
+    return "cost" if "cost" in tables else "weight"
 
 
 def _matrices(tables: Tables) -> list[Table]:
@@ -108,7 +121,7 @@ def _axes(tables: Tables, kind: str) -> dict[str, Axis]:
     return {
         role: table.axes[0 if kind == "agent" else -1]
         for role, table in tables.items()
-        if len(table.axes) == 2 or AMOUNTS[role][-1] == kind
+        if len(table.axes) == 2 or keys_of(role)[-1] == kind
     }
 
 
@@ -117,7 +130,7 @@ def _side(tables: Tables, kind: str) -> _Side:
     labelled = [role for role, axis in axes.items() if axis.labels]
     # A list of pairs names its agents in no useful order, and a default may hide some.
     ranked = sorted(labelled, key=lambda r: (tables[r].default is not None, tables[r].listed))
-    leader = ranked[0] if ranked else "cost"
+    leader = ranked[0] if ranked else _pairs_role(tables)
     lead, merit = axes[leader], float(kind == "task")
     guesses = sum(a.guessed for table in tables.values() for a in table.axes)
     positions: dict[str, list[int] | None] = {}
@@ -216,40 +229,56 @@ def _entries(tables: Tables) -> int:
     return sum(math.prod(axis.size for axis in table.axes) for table in tables.values())
 
 
-def _problem(fit: _Fit) -> GAP:
-    """Only the pairs that have a cost are ever looked up."""
+def _arguments(fit: _Fit) -> dict[str, Given]:
+    """Of `GAP.from_pairs`. Only the pairs that have a cost are ever looked up."""
     tables = {role: _Arranged(table, fit) for role, table in fit.tables.items()}
-    agent, task = tables["cost"].stored()
-    cost = tables["cost"].at(agent, task)
-    allowed = np.isfinite(cost)
-    agent, task, cost = agent[allowed], task[allowed], cost[allowed]
-    keys = (agent, task)[-len(tables["weight"].sides) :]
-    weight = tables["weight"].at(*keys)
-    lists = {
-        role: table.at(np.arange(table.sides[0].axis.size))
-        for role, table in tables.items()
-        if len(AMOUNTS[role]) == 1
+    leading = tables[_pairs_role(fit.tables)]
+    agent, task = leading.stored()
+    values = leading.at(agent, task)
+    allowed = np.isfinite(values)
+    agent, task, values = agent[allowed], task[allowed], values[allowed]
+    found = {role: _checked(t, agent, task) for role, t in tables.items() if role != "cost"}
+    if "cost" in tables:
+        advice = "To forbid a pair, leave its cost empty."
+        leading.refuse(np.abs(values) > MAX_NUMBER, values, (agent, task), advice)
+        found["cost"] = values
+    return _by_resource(found) | {
+        "agent": agent,
+        "task": task,
+        "agents": fit.agents.axis.labels,
+        "tasks": fit.tasks.axis.labels,
+        "n_agents": fit.agents.axis.size,
+        "n_tasks": fit.tasks.axis.size,
+        "maximize": "cost" in tables and leading.table.profit,
     }
-    capacity, agents = lists["capacity"], (np.arange(fit.agents.axis.size),)
-    advice = "To forbid a pair, leave its cost empty."
-    tables["cost"].refuse(np.abs(cost) > MAX_NUMBER, cost, (agent, task), advice)
-    advice = "Fill it in, or leave the pair's cost empty too."
-    tables["weight"].refuse(np.isnan(weight), weight, keys, advice)
-    tables["weight"].refuse(weight < 0, weight, keys, "It must not be negative.")
-    advice = "Each agent needs one, and not a negative one."
-    tables["capacity"].refuse(~(capacity >= 0), capacity, agents, advice)
-    return GAP.from_pairs(
-        agent,
-        task,
-        cost,
-        weight,
-        **lists,
-        agents=fit.agents.axis.labels,
-        tasks=fit.tasks.axis.labels,
-        n_agents=fit.agents.axis.size,
-        n_tasks=fit.tasks.axis.size,
-        maximize=fit.tables["cost"].profit,
-    )
+
+
+def _checked(table: "_Arranged", agent: Ints, task: Ints) -> Floats:
+    """The weights of these pairs, or a whole list."""
+    amount = amount_of(table.table.role)
+    every = (np.arange(table.sides[0].axis.size),)
+    keys = (agent, task)[-len(table.sides) :] if amount == "weight" else every
+    values = table.at(*keys)
+    faults = {
+        "Fill it in, or leave the pair's cost empty too.": (amount == "weight") & np.isnan(values),
+        "Each agent needs one, and not a negative one.": (amount == "capacity") & ~(values >= 0),
+        "It must not be negative.": (amount != "unassigned_cost") & (values < 0),
+        "It must be a whole number.": (amount in COUNTS) & (values > np.floor(values)),
+    }
+    for advice, bad in faults.items():
+        table.refuse(bad, values, keys, advice)
+    return values
+
+
+def _by_resource(found: dict[str, Floats]) -> dict[str, Given]:
+    """The lists of further resources, stacked below those of the first."""
+    endings = [role.removeprefix("weight") for role in found if amount_of(role) == "weight"]
+    arguments: dict[str, Given] = {r: v for r, v in found.items() if r == amount_of(r)}
+    for amount in PER_RESOURCE if len(endings) > 1 else ():
+        parts = [found.get(amount + ending) for ending in endings]
+        if given := [part for part in parts if part is not None]:
+            arguments[amount] = [np.full_like(given[0], np.nan) if p is None else p for p in parts]
+    return arguments
 
 
 class _Arranged:
@@ -320,7 +349,7 @@ def _describe(problem: GAP, tables: Tables) -> None:
     )
     for role, table in tables.items():
         if len(table.axes) == 1:
-            shape = f"one per {AMOUNTS[role][-1]}"
+            shape = f"one per {keys_of(role)[-1]}"
         else:
             shape = "a row per " + ("pair" if table.listed else "task" if table.turned else "agent")
         by = "label" if any(axis.labels for axis in table.axes) else "position"

@@ -1,16 +1,20 @@
 """A problem as rows of cells, ready for a CSV, a workbook or a data file."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.files.tables.long import folded
-from mipgap.files.tables.roles import AMOUNTS
+from mipgap.files.tables.roles import AMOUNTS, PER_RESOURCE, Roles, is_list_beside
+from mipgap.files.tables.rule_columns import quota_rows, rule_cells
+from mipgap.problems.dispatch import all_names
 from mipgap.problems.gap import GAP
-from mipgap.problems.plan_tables import Rows, names
+from mipgap.problems.gap_data import by_resource
+from mipgap.problems.plan_tables import Rows, names, per_resource
 from mipgap.problems.validate import MAX_ENTRIES
 
 SPARSE_SHARE = 0.25  # with fewer pairs allowed, a row for each is smaller than two matrices
@@ -31,30 +35,46 @@ def is_sparse(problem: GAP) -> bool:
     return entries > MAX_ENTRIES or (few and entries > SMALL_MATRIX)
 
 
-def lists(problem: GAP) -> dict[str, list[Amount]]:
-    """By role, the amounts that the problem has for each agent or for each task."""
-    given = {role: getattr(problem, role) for role, keys in AMOUNTS.items() if len(keys) == 1}
-    return {role: _cells(values) for role, values in given.items() if values is not None}
+def lists(problem: GAP) -> dict[str, tuple[str, Sequence[str | Amount]]]:
+    """By heading: whether it stands beside the agents or the tasks, and a cell for each."""
+    found: dict[str, tuple[str, Sequence[str | Amount]]] = {}
+    for role, (key, *others) in AMOUNTS.items():
+        if not others and (values := getattr(problem, role)) is not None:
+            rows = by_resource(problem, values, 0) if role in PER_RESOURCE else [values]
+            found |= {
+                h: (key, _cells(row))
+                for h, row in zip(per_resource(problem, role), rows, strict=False)
+            }
+    return found | rule_cells(problem)
 
 
-def matrices(problem: GAP) -> tuple[Rows, Rows]:
-    """Cost and weight, agents × tasks."""
-    cost, weight = (np.where(problem.allowed, x, np.nan) for x in (problem.cost, problem.weight))
-    return list(map(_cells, cost)), list(map(_cells, weight))
+def pair_headings(problem: GAP) -> list[str]:
+    """Without the weight, if it is 1 throughout and nothing depends on it."""
+    used = problem.capacity is not None or problem.min_load is not None
+    used |= problem.objective == "makespan" or bool((problem.pairs.weight != 1).any())
+    return [cost_name(problem), *per_resource(problem, "weight") * used]
+
+
+def matrices(problem: GAP) -> list[Rows]:
+    """One for each of `pair_headings`, agents × tasks."""
+    amounts = [problem.cost, *problem.weight.reshape(-1, *problem.cost.shape)]
+    shown = amounts[: len(pair_headings(problem))]
+    return [list(map(_cells, np.where(problem.allowed, x, np.nan))) for x in shown]
 
 
 def _cells(values: Floats) -> list[Amount]:
     return np.where(np.isfinite(values), values, np.array(None)).tolist()
 
 
-def pair_rows(problem: GAP) -> Iterator[tuple[int, int, Amount, Amount]]:
-    """The agent, task, cost and weight of each row of a long table."""
+def pair_rows(problem: GAP) -> Iterator[tuple[Any, ...]]:
+    """The agent, the task and the amounts of `pair_headings`, for each row of a long table."""
     agents, tasks = _listed(problem)
-    cost, weight = (np.append(x, np.nan) for x in (problem.pairs.cost, problem.pairs.weight[0]))
+    shown = [problem.pairs.cost, *problem.pairs.weight][: len(pair_headings(problem))]
+    columns = [np.append(x, np.nan) for x in shown]
     for start in range(0, len(agents), _BATCH):
         agent, task = agents[start : start + _BATCH], tasks[start : start + _BATCH]
         at = problem.pairs.find(agent, task)  # −1 for a forbidden pair, which is the NaN
-        amounts = _cells(cost[at]), _cells(weight[at])
+        amounts = [_cells(column[at]) for column in columns]
         yield from zip(agent.tolist(), task.tolist(), *amounts, strict=True)
 
 
@@ -83,32 +103,39 @@ def _listed(problem: GAP) -> tuple[Ints, Ints]:
 def long_rows(problem: GAP) -> Iterator[list[str | Amount]]:
     """The whole problem as one long table, with its header."""
     (agents, tasks), amounts = names(problem), lists(problem)
-    yield ["agent", "task", cost_name(problem), "weight", *amounts]
-    columns = [(values, AMOUNTS[role] == ("agent",)) for role, values in amounts.items()]
-    for i, j, cost, weight in pair_rows(problem):
+    yield ["agent", "task", *pair_headings(problem), *amounts]
+    columns = [(values, key == "agent") for key, values in amounts.values()]
+    for i, j, *own in pair_rows(problem):
         beside = [values[i if per_agent else j] for values, per_agent in columns]
-        yield [agents[i], tasks[j], cost, weight, *beside]
+        yield [agents[i], tasks[j], *own, *beside]
 
 
 def sheets(problem: GAP, most_rows: int | None = None) -> dict[str, Rows]:
     """One long table for a sparse problem, if it has at most `most_rows`; else one per amount."""
-    if is_sparse(problem):
+    quotas = {"quotas": quota_rows(problem)} if problem.quotas else {}
+    if is_sparse(problem) or _has_name_of_list(problem):
         rows = list(islice(long_rows(problem), most_rows and most_rows + 1))
         fits = most_rows is None or len(rows) <= most_rows
         if fits or problem.n_agents * problem.n_tasks > MAX_ENTRIES:
-            return {"pairs": rows}
-    (agents, tasks), (cost, weight) = names(problem), matrices(problem)
+            return {"pairs": rows} | quotas
+    agents, tasks = names(problem)
 
     def table(header: list[str], labels: list[str], rows: Rows) -> Rows:
         return [header, *([name, *row] for name, row in zip(labels, rows, strict=True))]
 
     tables = {
-        cost_name(problem): table(["agent / task", *tasks], agents, cost),
-        "weight": table(["agent / task", *tasks], agents, weight),
+        heading: table(["agent / task", *tasks], agents, matrix)
+        for heading, matrix in zip(pair_headings(problem), matrices(problem), strict=True)
     }
-    for role, values in lists(problem).items():
-        (key,) = AMOUNTS[role]
-        tables[role] = table(
-            [key, role], agents if key == "agent" else tasks, [[v] for v in values]
-        )
-    return tables
+    for heading, (key, values) in lists(problem).items():
+        labels = agents if key == "agent" else tasks
+        tables[heading] = table([key, heading], labels, [[v] for v in values])
+    return tables | quotas
+
+
+def _has_name_of_list(problem: GAP) -> bool:
+    """Whether a row or column of a matrix would be read back as a list that stands beside it."""
+    roles = set(map(Roles(None).of, all_names(problem)))
+    return any(
+        map(is_list_beside, roles - ({"capacity"} if problem.capacity is not None else set()))
+    )

@@ -17,7 +17,7 @@ from mipgap.files.tables.grid import (
     Unreadable,
 )
 from mipgap.files.tables.numbers import Numbers, name_in
-from mipgap.files.tables.roles import AMOUNTS, KEYS, Roles, is_profit
+from mipgap.files.tables.roles import KEYS, OTHER_RULES, Roles, amount_of, is_profit, keys_of
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.decimals import plain
 
@@ -37,9 +37,10 @@ def find_header(grid: Grid, roles: Roles) -> int | None:
         if len(cells) > MAX_COLUMNS:
             continue
         found = {roles.of(cell) for cell in set(cells) if isinstance(cell, str)}
-        if {"agent", "task"} <= found or {"agent", "capacity"} <= found:
-            return row
-        if "task" in found and found & {"weight", "unassigned_cost"}:
+        amounts = {role for role in found if role != "cost"}
+        if roles.of(grid.name) in OTHER_RULES:
+            amounts.add(roles.of(grid.name))
+        if set(KEYS) <= found or any(key in found for r in amounts for key in keys_of(r)[-1:]):
             return row
     return None
 
@@ -51,12 +52,17 @@ class LongTable:
         self.grid, self.first, self.headings = grid, header + 1, grid.rows[header]
         self.body = PackedRows.of(grid.rows[self.first :])
         self.columns: dict[str, int] = {}
+        self.rules: dict[int, str] = {}  # by column, the rules whose cells are no amounts
         for column, heading in enumerate(self.headings):
             role = roles.of(heading) if isinstance(heading, str) else None
+            if role in OTHER_RULES:
+                self.rules[column] = role
+                continue
             if role in self.columns:
                 other = self.headings[self.columns[role]]
                 cause = f'"{other}" and "{heading}" could both be the {role}.'
-                raise grid.error(header, column, f'{cause} Choose with --map {role}="{other}".')
+                advice = f'Choose with --map {amount_of(role)}="{other}".'
+                raise grid.error(header, column, f"{cause} {advice}")
             if role:
                 self.columns[role] = column
         if self.first == len(grid.rows):
@@ -66,7 +72,7 @@ class LongTable:
     @property
     def spare(self) -> list[int]:
         """Columns with a heading that means nothing to us."""
-        used = self.columns.values()
+        used = {*self.columns.values(), *self.rules}
         return [k for k, heading in enumerate(self.headings) if heading != "" and k not in used]
 
     def place(self, role: str, entry: int) -> str:
@@ -100,17 +106,18 @@ class LongTable:
             raise InputError(
                 f"{self.grid.source}: found no task column. Name it with --map task=NAME."
             )
-        self._require_unique(list(keys.values()))
         amounts = [
             role
-            for role, needs in AMOUNTS.items()
-            if role in self.columns
-            and (keys.keys() >= set(needs) or (role, *keys) == ("weight", "task"))
+            for role in self.columns
+            if (needs := keys_of(role))
+            and (keys.keys() >= set(needs) or (amount_of(role), *keys) == ("weight", "task"))
         ]
+        if amounts:  # in a table of groups, a task may well have several rows
+            self._require_unique(list(keys.values()))
         return [self._table(role, keys, numbers) for role in amounts]
 
     def _table(self, role: str, keys: dict[str, _Key], numbers: Numbers) -> Table:
-        own = [keys[kind] for kind in AMOUNTS[role] if kind in keys]
+        own = [keys[kind] for kind in keys_of(role) if kind in keys]
         axes, column = tuple(key.axis for key in own), self.body.column(self.columns[role])
         entries = tuple(key.position for key in own) if len(own) == 2 else ()
         numbers.notice(column.distinct)
@@ -143,7 +150,7 @@ class LongTable:
         """In a CSV, a stray separator shifts the cells after it."""
         if not self.grid.delimiter:
             return
-        width, needed = len(self.headings), max(self.columns.values()) + 1
+        width, needed = len(self.headings), max([*self.columns.values(), *self.rules]) + 1
         widths, shortest = self.body.width, int(self.body.width.min())
         suspect = (widths < needed) | (widths > shortest)
         for column in range(width, shortest):  # as every row has it, it is usually empty

@@ -1,14 +1,22 @@
 """Matrices and lists of numbers, with or without labels. A grid can read in several ways."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
 
 from mipgap.common.arrays import Floats
 from mipgap.common.errors import InputError
 from mipgap.files.tables.grid import HEADER_ROWS, Cell, Grid, Unreadable
 from mipgap.files.tables.numbers import Numbers, is_text, label, name_in
-from mipgap.files.tables.roles import Roles, corner_role, is_profit
+from mipgap.files.tables.roles import (
+    BESIDE_A_KEY,
+    OTHER_RULES,
+    Roles,
+    corner_role,
+    is_list_beside,
+    is_profit,
+    keys_of,
+)
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.validate import require_size
 
@@ -94,7 +102,7 @@ class Matrix:
             return values.reshape(len(body), -1)
 
         table = Table(self.role, grid.source, (down, across), read, place, is_profit(grid.name))
-        if self.role in ("cost", "weight"):
+        if len(keys_of(self.role)) == 2:
             yield table
         if self.role != "cost" and _is_heading(across):
             yield replace(
@@ -148,20 +156,47 @@ def _tidied(grid: Grid) -> Grid:
     return replace(grid, rows=rows[top:], numbers=grid.numbers[top:])
 
 
-def split_capacity(grid: Grid, roles: Roles) -> list[Grid]:
-    """A matrix, and the capacities that stand in its last column or row, if they do."""
+def split_lists(grid: Grid, roles: Roles, with_capacity: bool) -> list[Grid]:
+    """A matrix, and the lists that stand among its columns or rows.
+
+    A rule may stand anywhere. Capacities must come last, since an agent may be called Max.
+    """
+    whole, grid = grid, _tidied(grid) if grid.rows else grid
     rows = grid.rows
-    for top, row in enumerate(rows[:HEADER_ROWS]):
-        if len(row) > 2 and roles.of(row[-1]) == "capacity":
-            last = len(row) - 1
-            side: list[list[Cell]] = [[r[0], *[""] * (last - 1), *r[last:]] for r in rows[top:]]
-            capacity = replace(grid, name=label(row[-1]), rows=side, numbers=grid.numbers[top:])
-            return [replace(grid, rows=[r[:last] for r in rows]), capacity]
-        if len(row) == len(rows[-1]) > 1 and roles.of(rows[-1][0]) == "capacity":
-            side, numbers = [["", *row[1:]], rows[-1]], [grid.numbers[top], grid.numbers[-1]]
-            capacity = replace(grid, name=label(rows[-1][0]), rows=side, numbers=numbers)
-            return [replace(grid, rows=rows[:-1]), capacity]
-    return [grid]
+    ends = [max(k for k, cell in enumerate(row, 1) if cell != "") for row in rows[:HEADER_ROWS]]
+    if (wide := max(ends, default=0)) < 2:
+        return [whole]
+    top = ends.index(wide)
+
+    def lists(names: list[Cell]) -> list[int]:
+        found = {k: roles.of(name) for k, name in enumerate(names) if k and is_text(name)}
+        own = [k for k, role in found.items() if is_list_beside(role) and role != "capacity"]
+        last = max(set(range(len(names))) - set(own))
+        return own + [last] * (with_capacity and found.get(last) == "capacity")
+
+    across, down = lists(rows[top][:wide]), [top + k for k in lists([row[0] for row in rows[top:]])]
+    if not across and not down:
+        return [whole]
+
+    def part(name: Cell, kept_rows: Iterable[int], columns: Container[int]) -> Grid:
+        """Other columns are blanked, so that messages still name the right cell."""
+        if roles.of(name) in OTHER_RULES:
+            raise InputError(f'{grid.source}: "{name}" cannot stand in a matrix. {BESIDE_A_KEY}')
+        kept = list(kept_rows)
+        cells = [[c if k in columns else "" for k, c in enumerate(rows[r])] for r in kept]
+        if name != grid.name:  # the corner speaks of the matrix's rows, which a list may not have
+            cells[0][0] = ""
+        filled = [k for k, row in enumerate(cells) if any(cell != "" for cell in row)]
+        numbers = [grid.numbers[kept[k]] for k in filled]
+        return replace(grid, name=label(name), rows=[cells[k] for k in filled], numbers=numbers)
+
+    body = [k for k in range(len(rows)) if k not in down]
+    columns = set(range(max(map(len, rows)))) - set(across)
+    return [
+        part(grid.name, body, columns),
+        *(part(rows[top][k], body[top:], (0, k)) for k in across),
+        *(part(rows[k][0], (top, k), columns) for k in down),
+    ]
 
 
 def _is_heading(axis: Axis) -> bool:
