@@ -12,7 +12,7 @@ from mipgap.ap3.matching import match
 from mipgap.ap3.root import Root
 from mipgap.common.arrays import Floats, Ints
 from mipgap.kernels.random import new_stream
-from mipgap.mip.auto import by_reduced_mips, start_from_relaxation
+from mipgap.mip.auto import by_reduced_mips, with_model
 from mipgap.problems.ap3_form import Ap3Form
 from mipgap.search.portfolio import Portfolio, portfolio
 from mipgap.search.run import Run
@@ -32,11 +32,9 @@ START_EFFORT, PAIR_EFFORT = 50_000, 400  # of a noisy start, and for each pair o
 def auto(form: Ap3Form, run: Run, model: "UserProgram | None" = None) -> None:
     """With a user's model, the search gives only a start and a bound, for the solver."""
     if model is not None:
-        from mipgap.ap3.local_branching import Options, local_branching
+        from mipgap.ap3.local_branching import Ap3Guide
 
-        start_from_relaxation(auto, model, run)
-        if not run.should_stop():
-            local_branching(form, run, Options(), model, loop=False)
+        with_model(model, run, auto, partial(Ap3Guide, form, run))
         return
     if form.plainly_infeasible:
         run.exhausted()

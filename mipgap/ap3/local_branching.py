@@ -19,13 +19,12 @@ SLACK = 1e-9  # relative; so that rounding rules out no triple that is just usef
 
 
 def local_branching(
-    form: Ap3Form, run: Run, options: Options, model: "UserProgram | None" = None, loop: bool = True
+    form: Ap3Form, run: Run, options: Options, model: "UserProgram | None" = None
 ) -> None:
-    """Without the `loop`, the cores lead straight to the solver's last search."""
     if model is None or form.plainly_infeasible:
         on_form(form, lambda: Ap3Guide(form, run), run, options)
     else:
-        on_program(model, Ap3Guide(form, run), run, options, loop)
+        on_program(model, Ap3Guide(form, run), run, options)
 
 
 class Ap3Guide:

@@ -1,18 +1,16 @@
 """Where `auto` turns to a MIP solver, for either problem. Only such a run imports one."""
 
-import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mipgap.problems.form import Form
-from mipgap.search.run import Run, SubRun
+from mipgap.search.run import Run
 
 if TYPE_CHECKING:
+    from mipgap.mip.local_branching.cores import Guide
     from mipgap.mip.user.program import UserProgram
     from mipgap.search.tree import PricedRoot
 
-RELAXATION_NODES = 3000  # enough to prove an ordinary problem, and a second or less
-RELAXATION_SHARE = 0.2  # of the time limit
 
 
 def by_mip(form: Form, run: Run) -> None:
@@ -30,16 +28,16 @@ def by_reduced_mips(root: Callable[[], "PricedRoot"], run: Run, per_item: int) -
     yield from reduced_mips(root(), run, per_item)
 
 
-def start_from_relaxation(exact: Callable[..., None], program: "UserProgram", run: Run) -> None:
-    """The tree bounds the problem without the user's rules, and its solution is the start.
+def with_model(
+    program: "UserProgram",
+    run: Run,
+    exact: Callable[[Any, Run], None] | None,
+    new_guide: Callable[[], "Guide"],
+) -> None:
+    """The whole MIP takes turns with searches that know the problem but not the user's rules.
 
-    If that keeps the rules, it is often the optimum.
+    `exact` solves `program.form`, if anything does so faster than the MIP solver.
     """
-    relaxed = SubRun(run, program.form, run.remaining * RELAXATION_SHARE, RELAXATION_NODES)
-    exact(program.form, relaxed)
-    if relaxed.bound == math.inf:
-        run.exhausted()
-    else:
-        run.raise_bound(relaxed.bound + program.floor)
-    if relaxed.best is not None:
-        run.starts.append(relaxed.best.choice)
+    from mipgap.mip.user.portfolio import model_portfolio
+
+    model_portfolio(program, run, exact, new_guide)

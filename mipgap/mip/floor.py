@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from mipgap.mip.program import Program
 from mipgap.mip.whole import whole_turns
+from mipgap.problems.form import Form
 from mipgap.search.interrupts import is_out_of_memory
 from mipgap.search.run import Run
 
@@ -18,14 +19,18 @@ def whole_mip(program_of: Callable[[], Program], run: Run) -> Iterator[int]:
     It gives up, with the run still open, on a program that the memory would not hold, and on one
     whose numbers the solver cannot resolve.
     """
-    options = int(run.form.usable.sum())
-    if options > MOST_OPTIONS:
+    if run.form.usable.sum() > MOST_OPTIONS:
         return
-    if options > PROMPT_OPTIONS:
-        yield OPTION_EFFORT * options
+    yield from head_start(run.form)
     try:
         yield from whole_turns(program_of(), run)
     except Exception as error:
         if not is_out_of_memory(error):
             raise
         run.count("mips_out_of_memory")
+
+
+def head_start(form: Form) -> Iterator[int]:
+    """The effort that the other searches get before the whole MIP's first turn, if any."""
+    if (options := int(form.usable.sum())) > PROMPT_OPTIONS:
+        yield OPTION_EFFORT * options

@@ -9,7 +9,7 @@ from mipgap.gap.exact.rins import rins
 from mipgap.gap.exact.root import Root
 from mipgap.gap.heuristics.greedy import MANY_AGENTS, greedy
 from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
-from mipgap.mip.auto import by_mip, by_reduced_mips, start_from_relaxation
+from mipgap.mip.auto import by_mip, by_reduced_mips, with_model
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.portfolio import Portfolio, portfolio
 from mipgap.search.run import Run, SubRun
@@ -37,12 +37,10 @@ CHAINS: Shares = {"due": 1e9, "share": 0.2, "least_share": 0.05}
 
 def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
     if model is not None:
-        from mipgap.gap.local_branching import Options as Branching
-        from mipgap.gap.local_branching import local_branching
+        from mipgap.gap.cores import GapGuide
 
-        start_from_relaxation(auto, model, run)
-        if not run.should_stop():
-            local_branching(form, run, Branching(), model, loop=False)
+        guide = partial(GapGuide, form, run, model.other_costs == 0, model.objections)
+        with_model(model, run, auto if form.problem.n_resources == 1 else None, guide)
         return
     if form.plainly_infeasible:
         run.exhausted()

@@ -3,12 +3,14 @@
 What a core shows is not proven for the problem, so each cut is taken out again.
 """
 
+from collections.abc import Generator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 from mipgap.common.arrays import Ints, Mask
 from mipgap.mip.local_branching.cuts import Neighbourhoods
 from mipgap.mip.local_branching.loop import Options, outcome_of
+from mipgap.mip.reduced import PIVOT_EFFORT
 from mipgap.mip.solvers.protocol import Ending
 from mipgap.search.run import Run
 
@@ -19,6 +21,7 @@ NODES = 300  # many short searches gain more than a few long ones
 BOLD, CAUTIOUS = 1.0, 0.2  # first merits: bold cores gain more often
 LEAST_MERIT, MEMORY = 0.1, 0.8  # as a share of the first; and what is left of it after a core
 SEARCH_COST = 5  # in patience, of a core that is searched; one that the guide rules out costs 1
+CORE_EFFORT = 10**7  # to draw a core and to presolve it
 PATIENCE = 400  # after that, whole neighbourhoods are the better hope
 
 
@@ -45,8 +48,13 @@ class _Kind:
     items: float = FIRST_ITEMS
 
 
-def search_cores(cuts: Neighbourhoods, guide: Guide, run: Run, options: Options) -> None:
-    """The cores grow while the solver finishes them, and shrink when it does not."""
+def search_cores(
+    cuts: Neighbourhoods, guide: Guide, run: Run, options: Options
+) -> Generator[int, None, None]:
+    """The cores grow while the solver finishes them, and shrink when it does not.
+
+    Yields the effort of each.
+    """
     assert run.best is not None
     n, limits = len(run.best.choice), options.limits(run)
     limits = replace(limits, nodes=min(NODES, options.node_limit))
@@ -56,7 +64,7 @@ def search_cores(cuts: Neighbourhoods, guide: Guide, run: Run, options: Options)
         0,
     )
     while n > FEWEST_ITEMS and idle < min(PATIENCE, 2 * n) and not run.should_stop():
-        centre = run.best
+        centre, pivots = run.best, cuts.mip.pivots
         kind = (
             bold if run.random.random() * (bold.merit + cautious.merit) < bold.merit else cautious
         )
@@ -74,3 +82,4 @@ def search_cores(cuts: Neighbourhoods, guide: Guide, run: Run, options: Options)
         gained = run.value < centre.value
         kind.merit = max(MEMORY * kind.merit + (1 - MEMORY) * gained, kind.least_merit)
         idle = 0 if gained else idle + (1 if keep is None else SEARCH_COST)
+        yield CORE_EFFORT + PIVOT_EFFORT * (cuts.mip.pivots - pivots)

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import replace
 
 from mipgap.mip.local_branching.cores import Guide, search_cores
@@ -14,6 +14,7 @@ from mipgap.mip.solvers.protocol import Limits
 from mipgap.mip.whole import solve_whole
 from mipgap.problems.form import Form
 from mipgap.search.run import Run
+from mipgap.search.scheduler import finish
 
 REPAIR_RADII = 3  # each twice the last; farther off, the start is no help
 
@@ -41,7 +42,7 @@ def on_program(
     if run.best is None or run.should_stop():
         return
     if options.core:
-        search_cores(cuts, guide, run, options)
+        finish(search_cores(cuts, guide, run, options))
         if run.should_stop():
             return
         mip.restrict(guide.useful(run.cutoff - program.floor))
@@ -58,15 +59,22 @@ def on_program(
 
 def _first_solution(cuts: Neighbourhoods, run: Run, options: Options) -> None:
     """A start that keeps the model's rules, or else a solution near one, or else any."""
-    limits = options.limits(run)
     for start in run.starts:
-        cuts.mip.complete(start, limits)
-    if run.starts and run.best is None and not run.should_stop():
-        logging.getLogger("mipgap").info("The start breaks a rule. The solver will repair it.")
-        for doubling in range(REPAIR_RADII):
-            if run.best is None and not run.should_stop():
-                radius = options.radius << doubling
-                cuts.search(run.starts[0], radius, replace(limits, first_solution=True))
-                cuts.release()
+        cuts.mip.complete(start, options.limits(run))
+    finish(repair_start(cuts, run, options, pausing=False))
     if run.best is None:
         cuts.mip.solve(Limits(first_solution=True), beyond=math.inf)
+
+
+def repair_start(
+    cuts: Neighbourhoods, run: Run, options: Options, pausing: bool
+) -> Generator[int, None, None]:
+    """Look for a solution ever farther from the start, while the run has none."""
+    if run.starts and run.best is None and not run.should_stop():
+        logging.getLogger("mipgap").info("The start breaks a rule. The solver will repair it.")
+        limits = replace(options.limits(run), first_solution=True)
+        for doubling in range(REPAIR_RADII):
+            if run.best is None and not run.should_stop():
+                cuts.open(run.starts[0], options.radius << doubling)
+                yield from cuts.mip.turns(limits, None, -math.inf, pausing)
+                cuts.release()
