@@ -31,7 +31,7 @@ from mipgap.search.run import OnProgress, Run
 from mipgap.search.seeds import with_seeds
 from mipgap.search.settings import Settings
 from mipgap.search.starts import give_start, start_and_search, start_method
-from mipgap.search.ties import breaking_ties
+from mipgap.search.ties import Ties, breaking_ties
 
 
 def solve(
@@ -86,8 +86,8 @@ def solve(
     run = Run(getattr(subject, "form", form), settings, clock, on_progress)
     outputs.follow(run, rules=getattr(subject, "matrix", None))
     with connected(scheduler, client) as run.client, catching_interrupts(run):
-        ties = None if model is not None else lambda tied: _search(tied, search, tied.form)
-        with catching_lack_of_memory(run), breaking_ties(run, ties):
+        ties = breaking_ties(run, _ties(form, subject), lambda tied, on: _search(tied, search, on))
+        with catching_lack_of_memory(run), ties:
             _search(run, search, subject, first)
         result = _conclude(run, subject)
         outputs.write(result)
@@ -195,6 +195,11 @@ def _conclude(run: Run, subject: Any) -> Result:
             "The costs span more digits than the search can resolve, so there is no proof. "
             "Forbid or pin pairs instead of giving them a huge cost or reward."
         )
+    elif run.stats.get("unresolved_mips") and run.stop_reason() is None:
+        logging.getLogger("mipgap").warning(
+            "The loads or costs span more digits than the solver can resolve, so there is no "
+            "proof. Round them, or state them in a larger unit."
+        )
     return run.result()
 
 
@@ -216,6 +221,14 @@ def _user_program(form: Form, model: Any) -> Any:
         from mipgap.mip.user.program import user_program
 
     return user_program(form, user_model(form.problem, model))
+
+
+def _ties(form: Form, subject: Any) -> Ties:
+    if subject is None or subject is form:
+        return Ties(form)
+    from mipgap.mip.user.ties import ModelTies
+
+    return ModelTies(form, subject)
 
 
 def _assignment(problem: Problem, given: Any) -> Any:

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from mipgap.search.tree import PricedRoot
 
 
-
 def by_mip(form: Form, run: Run) -> None:
     """Leave the rest of the run to the solver."""
     from mipgap.mip.program import whole_program

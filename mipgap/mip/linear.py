@@ -85,10 +85,9 @@ def narrow(box: Box, rows: list[Inequality]) -> Inequality | None:
     return None
 
 
-def common_unit(numbers: Iterable[Exact]) -> Fraction:
+def common_unit(numbers: Iterable[Exact]) -> Exact:
     """The largest number of which all are whole multiples."""
     numbers = list(numbers)
-    return Fraction(
-        math.gcd(*(number.numerator for number in numbers)),
-        math.lcm(*(number.denominator for number in numbers)),
-    )
+    above = math.gcd(*(number.numerator for number in numbers))
+    below = math.lcm(*(number.denominator for number in numbers))
+    return above if below == 1 else Fraction(above, below)  # an int is many times faster

@@ -1,5 +1,6 @@
 """A matrix in which some columns stand for "this item takes this option"."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +29,7 @@ class Program:
     other_costs: int = 0  # the most that those with a cost can add up to
     floor: float = 0.0  # the least that they can add to the value
     penalties_only: bool = True  # those with a cost are whole numbers from 0, and it is positive
+    step: float = math.inf  # a proof must tell values so far apart, even if they are not whole
 
     def dear(self, ceiling: float) -> Mask:
         """Columns that no solution uses whose objective is at most `ceiling`."""

@@ -179,7 +179,7 @@ class MipSearch:
             return self._blur(value) < WHOLE_BLUR
         if self.program.penalties_only:
             return self.largest_cost <= WIDEST_COSTS * abs(value)
-        return self._blur(value) <= self._precision(value)
+        return self._blur(value) <= min(self._precision(value), WHOLE_BLUR * self.program.step)
 
     def _precision(self, value: float) -> float:
         """How close to the optimum a solution with other variables' costs must be proven."""

@@ -52,12 +52,16 @@ def whole_turns(program: Program, run: Run, pausing: bool = True) -> Generator[i
         answer = yield from search.turns(Limits(nodes=nodes), run.best, beyond, pausing)
         run.iterations += 0 if pausing else search.nodes
         run.count("nodes", search.nodes)
-        if answer.ending is Ending.STOPPED or run.solved or not program.penalties_only:
+        if answer.ending is Ending.STOPPED or run.solved:
             return
+        if not program.penalties_only:
+            break
         if beyond <= run.cutoff and beyond < math.inf:
             ceiling = NEXT_PENALTIES * beyond
         elif search.largest_cost <= run.value - program.offset:
             program, zooms = _zoomed(program, ceiling, run), zooms + 1
+    if not run.should_stop():
+        run.count("unresolved_mips")
 
 
 def _zoomed(program: Program, ceiling: float, run: Run) -> Program:

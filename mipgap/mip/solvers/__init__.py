@@ -3,12 +3,13 @@
 from types import ModuleType
 
 from mipgap.common.clock import off_the_clock
+from mipgap.mip.solvers.fine_rows import has_fine_rows
 from mipgap.mip.solvers.protocol import LpSolver, MipSolver
 from mipgap.problems.rows import Matrix
 
 
 def load_mip(solver: str, matrix: Matrix, seed: int = 0) -> MipSolver:
-    return _module(solver).Mip(matrix, seed % 2**30)
+    return _module(solver).Mip(matrix, seed % 2**30, presolve=not has_fine_rows(matrix))
 
 
 def load_lp(solver: str, matrix: Matrix) -> LpSolver:

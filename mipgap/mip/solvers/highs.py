@@ -80,9 +80,10 @@ def loaded(matrix: Matrix) -> Any:
 
 
 class Mip:
-    def __init__(self, matrix: Matrix, seed: int) -> None:
+    def __init__(self, matrix: Matrix, seed: int, presolve: bool) -> None:
         self._highs, self._cost = loaded(matrix), matrix.cost
         configure(self._highs, threads=1, mip_rel_gap=0.0, mip_abs_gap=1e-9, random_seed=seed)
+        configure(self._highs, presolve="choose" if presolve else "off")
         self._own_rows = len(matrix.row_lower)
         self._added: list[int] = []  # the numbers given out, in the order of their rows
         self._given_out = 0

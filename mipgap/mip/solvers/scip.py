@@ -83,9 +83,10 @@ def _filled(model: Any, solution: Any, variables: list[Any], values: Floats) -> 
 
 
 class Mip:
-    def __init__(self, matrix: Matrix, seed: int) -> None:
+    def __init__(self, matrix: Matrix, seed: int, presolve: bool) -> None:
         self._model, self._variables = loaded(matrix)
         self._model.setParam("randomization/randomseedshift", seed)
+        self._model.setParam("presolving/maxrounds", -1 if presolve else 0)
         self._model.setParam("misc/catchctrlc", False)
         self._model.setParam("limits/maxorigsol", 1)
         self._rows: list[Any] = []

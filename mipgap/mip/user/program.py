@@ -1,5 +1,6 @@
 """A user's own model as a program, whose solutions are checked against that model."""
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -18,10 +19,9 @@ from mipgap.mip.user.option_rows import option_rows
 from mipgap.mip.user.rule_check import RuleCheck, Values
 from mipgap.mip.user.stated import Stated, stated_by
 from mipgap.mip.whole_rows import with_whole_rows
-from mipgap.models.compact import variables_of
 from mipgap.problems.decimals import exact
 from mipgap.problems.form import Form
-from mipgap.problems.rows import LinearModel, Matrix
+from mipgap.problems.rows import LinearModel, Matrix, Rows
 from mipgap.problems.scale import reduce_costs
 from mipgap.problems.validate import MAX_NUMBER
 from mipgap.search.run import Solution
@@ -78,6 +78,9 @@ class UserProgram(Program):
         choice, (values, own) = self.choice(values), self._in_users_units(values)
         if self.form.value(choice) is None or self._check.broken(own):
             return None
+        self._check.cheapen(
+            own, {k: stated.cost[k] for k in stated.added.values() if k in stated.cost}
+        )
         for k in stated.added.values():
             values[k] = Fraction(own.get(k, 0) - shift.get(k, 0), factor.get(k, 1))
         total = stated.constant + sum(stated.cost.get(k, 0) * value for k, value in own.items())
@@ -167,10 +170,17 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
     if form.plainly_infeasible:
         return None
     options = np.flatnonzero(form.usable)
-    linear = _on_options(form.model(options), len(options))
-    own_rows = linear.matrix()
-    own, unusable = variables_of(model, linear.variables)
-    stated, variables = stated_by(model, own, unusable, [rows.name for rows in linear.rows])
+    linear = form.model(options)
+    on_options, other_rows = _split(linear, len(options))
+    stated, variables = stated_by(model, linear, len(options), other_rows)
+    return program_of(form, on_options.matrix(), stated, variables)
+
+
+def program_of(
+    form: Form, own_rows: Matrix, stated: Stated, variables: list[Any]
+) -> UserProgram | None:
+    """`own_rows` are those of the problem's that hold only the form's usable options."""
+    options = np.flatnonzero(form.usable)
     names = {k: name for name, k in stated.added.items()}
     if (scaling := conditioned(stated.rules, stated.box, stated.cost, names)) is None:
         return None
@@ -184,6 +194,8 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
     costed = np.array(
         [k for k in names if k in stated.cost and rows.lower[k] < rows.upper[k]], np.int64
     )
+    # Overtime and the makespan are continuous in the model, but the problem's promise stands.
+    step = form.scale.unit if form.scale.whole and len(form.other_steps) else math.inf
     form, kept = _under_objective(form, stated, scaling, np.flatnonzero(usable), costed)
     if form.plainly_infeasible:
         return None
@@ -200,17 +212,20 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
         other_costs=len(costed),
         floor=float(least.sum()),
         penalties_only=bool(binary[costed].all()),
+        step=float(step / form.scale.unit),
         stated=stated,
         scaling=scaling,
-        variables=variables + [x for x in unusable if not x.fixed],
+        variables=variables,
     )
 
 
-def _on_options(linear: LinearModel, count: int) -> LinearModel:
-    """The first `count` columns, and the rows on them alone. The rest is read as the user's."""
+def _split(linear: LinearModel, count: int) -> tuple[LinearModel, list[Rows]]:
+    """The first `count` columns with the rows on them alone; and the other rows."""
     ends = np.cumsum([len(family.indices) for family in linear.variables])
     variables = [v for v, end in zip(linear.variables, ends, strict=True) if end <= count]
-    return LinearModel(variables, [r for r in linear.rows if r.column.max(initial=-1) < count])
+    alone = [rows for rows in linear.rows if rows.column.max(initial=-1) < count]
+    others = [rows for rows in linear.rows if rows.column.max(initial=-1) >= count]
+    return LinearModel(variables, alone), others
 
 
 def _stacked(above: Matrix, below: Matrix) -> Matrix:

@@ -1,22 +1,29 @@
 """What a user's Pyomo model states beyond the problem, in exact arithmetic."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
 
 from mipgap.common.errors import InputError
 from mipgap.mip.linear import Box, Exact, Inequality, magnitude
-from mipgap.mip.user.expressions import CONSTANT, Reader, Sum, Unreadable, number
+from mipgap.mip.user.expressions import CONSTANT, Number, Reader, Sum, Unreadable, number
+from mipgap.models.compact import variables_of
+from mipgap.problems.decimals import exact
+from mipgap.problems.rows import LinearModel, Rows
 
 ROUNDING = Fraction(1, 10**14)  # how far a computed number may be off, after some float operations
 MOST_ALLOWANCE = Fraction(1, 10**9)  # of a rule's least coefficient, whatever its big-M is off by
 FIXING_SLACK = 1e-6  # users fix variables at values that a solver gave them
 _UNDERSTOOD = {pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Param, pyo.Block}
 _UNDERSTOOD |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck}
+
+Side = tuple[str, Sum, Sum, int]  # a rule's name, its body, a limit, and 1 for ≤ or −1 for ≥
 
 
 @dataclass(frozen=True)
@@ -33,12 +40,12 @@ class Stated:
 
 
 def stated_by(
-    model: Any, own: list[Any], unusable: list[Any], known: list[str]
+    model: Any, linear: LinearModel, options: int, rows: list[Rows]
 ) -> tuple[Stated, list[Any]]:
     """Returns the variables too, by column.
 
-    `own` are the variables of the problem's columns. The `unusable` ones can only be 0. The
-    problem's constraints with the `known` names are passed over.
+    `linear` is the problem's model, whose first columns are the `options`. Its other variables
+    count as the user's, and so do these of its `rows`. Variables that can only be 0 come last.
     """
     if strange := model.collect_ctypes(active=True) - _UNDERSTOOD:
         part = next(model.component_objects(next(iter(strange)), active=True))
@@ -46,7 +53,8 @@ def stated_by(
             f'The rule "{part.name}" is a {part.ctype.__name__}. The model must be linear: '
             "state it as a Constraint."
         )
-    variables = list(own)
+    built_in, unusable = variables_of(model, linear.variables)
+    own, variables = built_in[:options], built_in[:options]
     columns: dict[int, int | None] = {id(x): k for k, x in enumerate(own)}
     columns |= dict.fromkeys(map(id, unusable))
     others = {id(v): v for v in model.component_data_objects(pyo.Var) if id(v) not in columns}
@@ -63,7 +71,7 @@ def stated_by(
         return columns[key]
 
     reader, goal = Reader(column_of), next(model.component_data_objects(pyo.Objective, active=True))
-    sides = list(_sides(model, reader, known))
+    sides = [*_built_in_sides(rows, built_in, column_of), *_sides(model, reader)]
     sign = 1 if goal.is_minimizing() else -1
     try:
         cost = {k: sign * value for k, value in reader.read(goal.expr).terms.items() if value}
@@ -76,12 +84,32 @@ def stated_by(
     names = {v.name: v for v in others.values()}
     added = {name: k for name, v in names.items() if (k := columns.get(id(v))) is not None}
     fixed = {name: v.value for name, v in names.items() if v.fixed}
-    return Stated(box, rules, cost, cost.pop(CONSTANT, 0), sign, added, fixed), variables
+    stated = Stated(box, rules, cost, cost.pop(CONSTANT, 0), sign, added, fixed)
+    return stated, variables + [x for x in unusable if not x.fixed]
 
 
-def _sides(model: Any, reader: Reader, known: list[str]) -> Iterator[tuple[str, Sum, Sum, int]]:
-    """Each added rule as: its name, its body, a limit, and 1 for ≤ or −1 for ≥."""
-    sealed = {id(expression) for name in known for expression in model._rules[name]}
+def _built_in_sides(
+    families: list[Rows], variables: list[Any], column_of: Callable[[Any], int | None]
+) -> Iterator[Side]:
+    """The problem's numbers are meant to the last digit, so none gets the benefit of rounding."""
+    exactly = cache(lambda x: Number(int(exact(x)) if x.is_integer() else exact(x)))
+    for rows in families:
+        columns, coefficients = rows.column.tolist(), rows.coefficient.tolist()
+        for r, (first, end) in enumerate(pairwise(rows.start.tolist())):
+            name, body = f"{rows.name}{rows.indices[r].tolist() or ''}", Sum()
+            for k, coefficient in zip(columns[first:end], coefficients[first:end], strict=True):
+                if (column := column_of(variables[k])) is None:
+                    body.add(CONSTANT, exactly(coefficient).times(number(variables[k].value)))
+                else:
+                    body.add(column, exactly(coefficient))
+            for limit, sign in ((float(rows.upper[r]), 1), (float(rows.lower[r]), -1)):
+                if math.isfinite(limit):
+                    yield name, body, Sum({CONSTANT: exactly(limit).value}), sign
+
+
+def _sides(model: Any, reader: Reader) -> Iterator[Side]:
+    """Those of the user's own rules."""
+    sealed = {id(expression) for rows in model._rules.values() for expression in rows}
     for family in model.component_objects(pyo.Constraint, active=True):
         stem = family.name
         for index, rule in family.items():
