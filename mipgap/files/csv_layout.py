@@ -26,6 +26,7 @@ _ANNOUNCED = re.compile(r'"?sep=(.)"?\n')
 _ONE_NUMBER = re.compile(r"\s*[-+]?[\d.]+(,\d+)?\s*")
 _PADDING = " \t\n\xa0\u200b\u202f\u3000\ufeff"
 _OTHER_DELIMITER = re.compile("[;\t|]")
+_QUOTED_CELL = re.compile(r'(?<![^,;\t|\n ])"(?:[^"\n]|"")*+"')
 _SAMPLE = 100_000  # characters that show how a file is laid out
 _SAMPLE_ROWS = 200  # enough to outnumber the titles
 _NEARLY_BEST = 0.6  # a delimiter that splits this share as many rows alike as the best may win
@@ -115,6 +116,9 @@ def _delimiter(text: str, commas_are_decimal: bool) -> str:
         uneven = len({"," in line for line in heading + lines[numeric.index(True) :]}) > 1
         if commas_are_decimal or uneven:
             return ";" if any("," in line for line in lines[numeric.index(True) :]) else ","
+
+    # Read with the wrong delimiter, a quoted cell would show the delimiters inside it.
+    sample = _QUOTED_CELL.sub("x", sample)
 
     def even_rows(delimiter: str) -> int:
         try:

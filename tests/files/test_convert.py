@@ -127,6 +127,13 @@ def test_tables_hold_what_is_unusual(tmp_path, name, arguments):
     assert mipgap.read(tmp_path / name) == problem
 
 
+def test_semicolons_in_quotas_are_not_taken_for_the_delimiter(tmp_path):
+    quotas = [{"agents": [0, 1], "tasks": [0, 1], "max": k} for k in range(4)]
+    problem = GAP(np.eye(2), quotas=quotas, agents=["a;b", "c"], tasks=[*"pq"])
+    write(problem, tmp_path / "folder")
+    assert mipgap.read(tmp_path / "folder") == problem
+
+
 @given(small_ruled(), st.none() | NAMES, st.booleans())
 def test_json_holds_every_rule(tmp_path, arguments, names, as_pairs):
     m, n = arguments["cost"].shape

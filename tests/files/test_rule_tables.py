@@ -147,6 +147,7 @@ def test_flags_fill_in_for_missing_tables(read):
         ({"quotas": "agents,tasks,max\nAnn,p;z,1"}, 'row 2, column B.*no task "z"'),
         ({"quotas": "agents,min\nAnn,"}, "row 2, column B.*a min or a max"),
         ({"quotas": "agents,kind,max\nAnn,big,1"}, "just agents, tasks, min and max"),
+        ({"cost": "", "t": column("agent", "objective", "makespan")}, "a weight for each pair"),
         ({"apart": "p,q\nq,r"}, 'no header for "apart"'),
         ({"cost": MATRIX + "\nLocked,Ann,,"}, "cannot stand in a matrix"),
         ({"t": column("agent", "volume capacity", 1, 2)}, "could both be the capacity"),

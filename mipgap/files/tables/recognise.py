@@ -57,7 +57,7 @@ def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
     pair_resources(roles, *_names(grids, roles))
     for grid in (grids := _with_lists(source, grids, hints)):
         role, header = roles.of(grid.name), find_header(grid, roles)
-        enough = len(grids) > 1 or bool(hints.given.keys() & {"capacity", *_BINDING})
+        enough = len(grids) > 1 or bool({*hints.given, *rules.stated} & {"capacity", *_BINDING})
         if header is not None:
             long = LongTable(grid, header, roles)
             if amount_of(role) in AMOUNTS and role not in long.columns and len(long.spare) == 1:
@@ -154,11 +154,16 @@ def problem_from_tables(
             "or name their folder."
         )
     makespan = (rules.settings | dict(hints.given)).get("objective") == "makespan"
-    if makespan and "cost" not in readings:
-        readings["weight"] = [t for t in readings.get("weight", ()) if len(t.axes) == 2]
+    if makespan and "cost" not in readings and (weights := readings.get("weight")):
+        readings["weight"] = [table for table in weights if len(table.axes) == 2]
+        if not readings["weight"]:
+            raise InputError(
+                f"{weights[0].source}: with no cost, a makespan needs a weight for each pair of "
+                "agent and task. Give a matrix, or a row for each pair."
+            )
     stated = {*readings, *rules.stated, *hints.given} - (set() if makespan else {"objective"})
     for role in _required(set(readings), stated, hints.roles, bool(ignored)):
-        if not readings.get(role):
+        if role not in readings:
             seen = f" Not recognised: {'; '.join(ignored[:_MOST_NAMED])}." if ignored else ""
             raise InputError(
                 f"{source}: found no {role}. It needs a sheet or file of its own, or a column in "
