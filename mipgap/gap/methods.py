@@ -133,7 +133,7 @@ RULED_METHODS = Catalogue(
     solve={
         "auto": Method(_mip, takes_model=True, one_run=True),
         "mip": METHODS.solve["mip"],
-        "ejection-chain": Method(_ruled_ejection_chain, start_iterations=2000),
+        "ejection-chain": Method(_ruled_ejection_chain, start_iterations=100),
         "greedy": Method(_ruled_greedy, start_iterations=1, one_run=True),
     },
     bound={},

@@ -74,16 +74,16 @@ class Attempt:
     def is_settled(self) -> bool:
         return not self.focus.waiting[0]
 
-    def advance(self, budget: int, kicks: int) -> int:
-        """Returns how many kicks it made."""
+    def advance(self, budget: int, kicks: bool) -> int:
+        """Returns the effort, the first time with that of the construction."""
         now, focus, unit = self.now, self.focus, 0.0
         if self.value < np.inf:
             unit = max(self.value - self.opening.value, 0.0) / self.opening.is_open.sum()
             tuning = focus.tuning._replace(reach=REACH * unit, give_up=GIVE_UP * unit)
             focus = focus._replace(tuning=tuning)
-        done = search(now, focus, budget, kicks, float(WARMTH * unit))
-        self.effort += int(focus.chain.effort[0])
-        return done
+        search(now, focus, budget, kicks, float(WARMTH * unit))
+        effort, self.effort = self.effort + int(focus.chain.effort[0]), 0
+        return effort
 
 
 def _promising(

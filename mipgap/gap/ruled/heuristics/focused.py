@@ -97,21 +97,20 @@ def look_everywhere(now: Assignment, focus: Focus) -> None:
 
 
 @kernel
-def search(now: Assignment, focus: Focus, budget: int, most: int, temperature: float) -> int:
-    """Settle what is queued, and then make up to `most` kicks. Returns their number.
+def search(now: Assignment, focus: Focus, budget: int, kicks: bool, temperature: float) -> None:
+    """Settle what is queued, and then, if it `kicks`, go on until the budget is spent.
 
     A kick forces a task onto another pair, and the search settles around it. All that is undone
     unless it ends in a solution that is no dearer, or by a chance that the temperature sets.
     """
-    chain, done = focus.chain, 0
+    chain = focus.chain
     chain.effort[0] = 0
     while chain.effort[0] < budget:
         task, limit, allowed, leeway = -1, budget, 0.0, np.inf
         before, focus.logged[0] = now.value[0], 0
         if focus.waiting[0] == 0:
-            if done == most:
+            if not kicks:
                 break
-            done += 1
             task, added = _kick(now, focus)
             if task < 0:
                 continue
@@ -127,7 +126,6 @@ def search(now: Assignment, focus: Focus, budget: int, most: int, temperature: f
                 for at in range(focus.logged[0] - 1, -1, -1):
                     toggle(now, focus.log[at])
                 now.value[0] = before  # without the rounding of the way there and back
-    return done
 
 
 @inline_once

@@ -4,6 +4,7 @@ The value of a set is a little below that of its best plan, so it tells which se
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ MOVES = (
     *((CLOSE, OPEN, OPEN), (OPEN, CLOSE, CLOSE), (CLOSE, OPEN, OPEN, CLOSE)),
 )
 FAVOUR = 0.5  # the chance that a move takes the agent that seems best, and else the next likewise
+SKEW = 1.5  # of the draw of a move's first agent, towards those that seem best
 WARMTH = 0.03  # of an open agent's share of the value: the usual loss that the walk accepts
 HALVINGS = 6  # in the search for the rate at which a closed agent would be full
 CALL_EFFORT = 40_000  # of the Python around a kernel
@@ -56,24 +58,19 @@ class Openings:
 
     def __init__(self, parts: Decomposition, table: Table, constraints: Constraints) -> None:
         self.table, self.constraints, self.agents = table, constraints, parts.agents
-        agents, limits = parts.agents, parts.agents.limits
+        self.parts, agents, limits = parts, parts.agents, parts.agents.limits
         scarce = (agents.counted > 0) & (agents.counted.sum() > agents.most_used)
         self.optional = (agents.exempt > 0) & (
             scarce | (agents.fixed_cost > 0) | limits.least.any(axis=1)
         )
         self.scale = parts.form.cost_scale
-        dearest = table.cost.max() + agents.fixed_cost.max() + self.scale
+        dearest = table.cost.max(initial=0) + agents.fixed_cost.max() + self.scale
         dearest += (limits.price.max(axis=0) * parts.load.max(axis=0)).sum()
         self.prices = new_prices(table, constraints, missing=4 * dearest)
         self._runners_up = new_ranking(table.need + 1, self.prices.chosen.missing)
         self._gain = np.zeros(parts.n_agents)
         self._values: dict[bytes, float] = {}
-        if self.optional.any():
-            lightest = np.full((parts.n_tasks, table.measures), np.inf)
-            heaviest = np.zeros_like(lightest)
-            np.minimum.at(lightest, parts.task, parts.load.astype(float))
-            np.maximum.at(heaviest, parts.task, parts.load.astype(float))
-            self._total_loads = parts.need @ lightest, parts.need @ heaviest
+        self.best = Opening(np.inf, np.inf, np.ones_like(self.optional), 0 * self.prices.rate)
 
     def spent(self) -> int:
         """The effort since the last call."""
@@ -87,7 +84,14 @@ class Openings:
         )
         return self.prices.is_open
 
-    def valued(
+    def refined(self, is_open: Mask, rounds: int) -> Opening:
+        """This set, valued with care."""
+        opening = self._valued(is_open, self.best.rate, rounds)
+        if opening[:2] < self.best[:2] or opening.key == self.best.key:
+            self.best = opening
+        return opening
+
+    def _valued(
         self, is_open: Mask, rate: Floats, rounds: int = ROUNDS, cutoff: float = np.inf
     ) -> Opening:
         """The ascent starts from these rates, and ends early above the cutoff."""
@@ -98,12 +102,12 @@ class Openings:
         prices.effort[0] += CALL_EFFORT
         return Opening(self._shortfall(is_open), value + fixed, is_open, prices.rate.copy())
 
-    def first(self) -> Iterator[Opening]:
-        """Ever better sets: from all agents, close those that seem not to pay, several at once."""
-        now = self.valued(np.ones_like(self.optional), 0 * self.prices.rate)
+    def start(self) -> Iterator[int]:
+        """From all agents, close those that seem not to pay, several at once. Yields efforts."""
+        now = self.refined(self.best.is_open, ROUNDS)
         untried, most = self.optional.copy(), len(self.optional)
-        yield now
         while untried.any():
+            yield self.spent()
             gain, rate = self._gains(now.is_open, now.rate)
             ranked = np.flatnonzero(untried)[np.argsort(-gain[untried], kind="stable")]
             surplus = int(self.agents.counted[now.is_open].sum()) - self.agents.most_used
@@ -113,12 +117,11 @@ class Openings:
             closing = ranked[: max(min(int(CLOSED_AT_ONCE * wanted), most), 1)]
             is_open = now.is_open.copy()
             is_open[closing] = False
-            trial = self.valued(is_open, rate, cutoff=np.inf if now.shortfall else now.value)
+            trial = self._valued(is_open, rate, cutoff=np.inf if now.shortfall else now.value)
             if trial[:2] < now[:2]:
-                now, untried[closing] = trial, False
+                self.best, now, untried[closing] = trial, trial, False
             else:
                 most, untried[closing] = len(closing) // 2, len(closing) > 1
-            yield now
 
     def step(self, now: Opening, random: np.random.Generator) -> Opening:
         """Open, close or swap a few agents: the first at random, and the others to make up for it.
@@ -128,37 +131,57 @@ class Openings:
         is_open, rate = now.is_open.copy(), now.rate
         movable = self.optional.copy()
         self.prices.effort[0] += CALL_EFFORT
-        for k, state in enumerate(MOVES[random.integers(len(MOVES))]):
+        move = MOVES[random.integers(len(MOVES))]
+        for k, state in enumerate(move):
             choices = np.flatnonzero(movable & (is_open == state))
+            if k == len(move) - 1 and not now.shortfall:
+                limits = self._load_limits
+                sums = is_open @ limits + (1 - 2 * state) * limits[choices]
+                choices = choices[(sums >= self._total_loads).all(axis=1)]
             if len(choices) == 0:
                 return now
-            place = random.integers(len(choices))
-            if k or state == OPEN:
-                gain, rate = self._gains(is_open, rate)
-                choices = choices[np.argsort(-gain[choices], kind="stable")]
-                place = (random.geometric(FAVOUR) - 1) % len(choices) if k else place
+            gain, rate = self._gains(is_open, rate)
+            choices = choices[np.argsort(-gain[choices], kind="stable")]
+            place = int(len(choices) * random.random() ** SKEW)
+            place = (random.geometric(FAVOUR) - 1) % len(choices) if k else place
             is_open[choices[place]], movable[choices[place]] = not state, False
         warmth = WARMTH * abs(now.value) / max(int(now.is_open.sum()), 1)
         cutoff = np.inf if now.shortfall else now.value + warmth * random.exponential()
         key = now._replace(is_open=is_open).key
         if self._values.get(key, -np.inf) > cutoff or self._shortfall(is_open) > now.shortfall:
             return now
-        trial = self.valued(is_open, rate, cutoff=cutoff)
+        trial = self._valued(is_open, rate, cutoff=cutoff)
         if trial.value <= cutoff:  # an ascent that is cut short flatters a set
-            trial = self.valued(is_open, trial.rate, 2 * ROUNDS, cutoff)
+            trial = self._valued(is_open, trial.rate, 2 * ROUNDS, cutoff)
         self._values[key] = trial.value
-        return trial if trial.value <= cutoff and trial.shortfall <= now.shortfall else now
+        if trial.value > cutoff:
+            return now
+        self.best = trial if trial[:2] < self.best[:2] else self.best
+        return trial
 
     def _shortfall(self, is_open: Mask) -> float:
         """Agents too many, pairs too few, and the loads that the open agents miss in sum."""
         if not self.optional.any():
             return 0.0
-        agents, table, (lightest, heaviest) = self.agents, self.table, self._total_loads
-        least, most = (is_open @ side.astype(float) for side in agents.limits[:3:2])
-        missed = np.maximum(np.maximum(lightest - most, least - heaviest), 0) / (heaviest + 1)
+        agents, table, total = self.agents, self.table, self._total_loads
+        missed = np.maximum(total - is_open @ self._load_limits, 0) / (np.abs(total) + 1)
         lacking = table.need - np.bincount(table.task, is_open[table.agent], len(table.need))
         surplus = max(int(agents.counted[is_open].sum()) - agents.most_used, 0)
         return float(surplus + len(is_open) * (missed.sum() + np.maximum(lacking, 0).sum()))
+
+    @cached_property
+    def _load_limits(self) -> Floats:
+        """Agents × 2 measures: the most loads, and the least ones negated."""
+        return np.hstack([self.agents.limits.most, -self.agents.limits.least]).astype(float)
+
+    @cached_property
+    def _total_loads(self) -> Floats:
+        """What those must add up to, if each task is as light, or as heavy, as it can be."""
+        parts = self.parts
+        lightest = np.full((2 * self.table.measures, parts.n_tasks), np.inf)
+        for least, load in zip(lightest, np.hstack([parts.load, -parts.load]).T, strict=True):
+            np.minimum.at(least, parts.task, load.astype(float))
+        return lightest @ parts.need
 
     def _gains(self, is_open: Mask, rate: Floats) -> tuple[Floats, Floats]:
         """The most that opening or closing each agent gains, and rates for the closed ones too."""

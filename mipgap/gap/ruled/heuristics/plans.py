@@ -6,6 +6,7 @@ is infinite if the pair is in no improving plan. Changes made to it in place are
 
 import heapq
 from collections.abc import Iterator
+from itertools import count, islice
 
 import numpy as np
 
@@ -14,155 +15,135 @@ from mipgap.gap.ruled.decomposition import Decomposition
 from mipgap.gap.ruled.heuristics.attempt import Attempt
 from mipgap.gap.ruled.heuristics.openings import ROUNDS, Opening, Openings
 from mipgap.gap.ruled.heuristics.table import new_table
-from mipgap.search.run import Run, Solution
-from mipgap.search.settings import ENDLESS
+from mipgap.search.run import Run
 
 TURN = 1_000_000
-TASK_TURN = 500  # a turn's effort for each task, if that is more: the check of a plan must not rule
-CHECK_EFFORT = 300_000
+TASK_TURN = 1000  # a turn's effort for each task, if that is more: else checking plans would rule
 NEAR = 4  # pairs for each task, beyond those it needs; good plans seldom use a dearer one
 FINE_ROUNDS = 8 * ROUNDS  # of the ascent before a long search
-FIRST_TURNS = 5  # after which a first plan is given up
-TRIAL_TURNS = 3  # for a new set of open agents
+FIRST_TURNS = 12  # after which a first plan is given up
+FIRST_AIMS = 4  # makespans tried for a first plan
+AIM_SHARE = 0.25  # of the way up to the incumbent's makespan; the best lies near the lower end
+TRIAL_TURNS = 2  # for a new set of open agents, or a new makespan
 STALE_TURNS = 100  # without a gain, after which a search starts afresh
-WALK_TURNS = 4
+WALK_TURNS = 8  # among the sets of open agents, between two trials
+EXPLORING_TURNS = 3  # for each turn on the incumbent's agents, whose choice matters more
+MOST_DOUBLINGS = 10  # of the pairs and the turns of a search that finds no plan
+WALKS = 10  # after so many, the next begins at the best set again
 
 
 def first_plan(parts: Decomposition, run: Run, guide: Floats | None = None) -> None:
     """Construct a plan, repair it and descend. It gives up soon if the rules are hard to keep."""
-    for _ in _Search(parts, run, guide).first():
-        if run.should_stop():
-            return
+    for search, _ in islice(_searches(parts, run, guide), FIRST_AIMS):
+        for _ in search.first():
+            if run.should_stop():
+                return
 
 
 def improvements(parts: Decomposition, run: Run, guide: Floats | None = None) -> Iterator[int]:
     """Offer plans, and take up those of other searches. It ends only if there plainly is none."""
-    return (effort for effort, _ in turns(parts, run, guide))
-
-
-def turns(
-    parts: Decomposition, run: Run, guide: Floats | None = None, counted: bool = False
-) -> Iterator[tuple[int, int]]:
-    """Each turn's effort and steps. If they are `counted`, the run's limit holds them."""
-    if parts.form.makespan_price.any():
-        return _falling_makespans(parts, run, guide, counted)
-    return _Search(parts, run, guide, counted).endless()
-
-
-def _falling_makespans(
-    parts: Decomposition, run: Run, guide: Floats | None, counted: bool
-) -> Iterator[tuple[int, int]]:
-    """Bisect on the largest load. After a miss just below the incumbent, be more patient."""
-    low, patience = max(run.bound, 0.0), TRIAL_TURNS
-    while True:
-        aim = np.inf if run.best is None else min((low + run.cutoff) / 2, run.cutoff)
-        search = _Search(parts.within_makespan(max(aim, 0.0)), run, guide, counted, aim)
-        if not search.is_possible:
-            return
-        for _, turn in zip(range(patience), search.endless(), strict=False):
-            yield turn
-            if run.value <= aim and run.best is not None:
+    patience = TRIAL_TURNS
+    for search, aim in _searches(parts, run, guide):
+        for age, effort in enumerate(search.endless()):
+            yield effort
+            if aim is not None and run.best is not None and run.value <= aim:
                 break
-        else:
-            patience += patience // 2 if aim >= run.cutoff else 0
-            low = parts.form.scale.above(aim) if run.best is not None else low
+            if aim is not None and run.best is not None and age > patience:
+                patience += 1 + patience // 4
+                break
+
+
+def _searches(
+    parts: Decomposition, run: Run, guide: Floats | None
+) -> Iterator[tuple["_Search", float | None]]:
+    """One search, or one for each makespan that a bisection aims at."""
+    form, price = parts.form, parts.form.makespan_price
+    if parts.plainly_infeasible or not (search := _Search(parts, run, guide)).is_possible:
+        return
+    if not price.any():
+        yield search, None
+        return
+    if run.best is None:
+        yield search, np.inf
+    low = form.items.least(price @ form.weight) @ form.items.need / form.capacity.size
+    while run.best is not None and run.cutoff >= 0:
+        low = max(low, run.bound)
+        aim = min(low + AIM_SHARE * (run.cutoff - low), run.cutoff)
+        yield _Search(parts.within_makespan(aim), run, guide), aim
+        low = form.scale.above(aim) if run.value > aim else low
 
 
 class _Search:
-    def __init__(
-        self,
-        parts: Decomposition,
-        run: Run,
-        guide: Floats | None,
-        counted: bool = False,
-        aim: float = np.inf,
-    ) -> None:
-        """`aim` is the makespan to which `parts` is held."""
-        self.parts, self.run, self.guide, self.counted, self.aim = parts, run, guide, counted, aim
+    """With a makespan, it looks for any plan within the limits of `parts`."""
+
+    def __init__(self, parts: Decomposition, run: Run, guide: Floats | None) -> None:
+        self.parts, self.run, self.guide = parts, run, guide
         self.by_load = bool(parts.form.makespan_price.any())
         self.turn = max(TURN, TASK_TURN * parts.n_tasks)
-        self.known: Solution | None = None  # the last incumbent that it has found or taken up
-        self.is_possible = not parts.plainly_infeasible
-        if self.is_possible:
-            table, constraints, self.origin = new_table(parts)
-            choices = np.bincount(table.task, minlength=parts.n_tasks)
-            self.is_possible = bool((choices >= table.need).all())
-        if self.is_possible:
-            self.openings = Openings(parts, table, constraints)
+        table, constraints, self.origin = new_table(parts)
+        self.is_possible = (np.bincount(table.task, minlength=parts.n_tasks) >= table.need).all()
+        self.openings = Openings(parts, table, constraints)
 
-    def first(self) -> Iterator[tuple[int, int]]:
-        if not self.is_possible:
-            return
-        for self.opening in self.openings.first():
-            yield self.openings.spent(), 0
-        if not self.opening.shortfall:
-            attempt = self._attempt(self.opening, NEAR)
+    def first(self) -> Iterator[int]:
+        yield from self.openings.start()
+        if not self.openings.best.shortfall:
+            attempt = self._attempt(self.openings.best, NEAR)
             for _ in range(FIRST_TURNS):
-                yield self._advance(attempt, kicks=0)
+                yield self._advance(attempt, kicks=False)
                 if attempt.is_settled:
                     return
 
-    def endless(self) -> Iterator[tuple[int, int]]:
-        if not self.is_possible:
-            return
-        yield from self.first()
-        searches = [self._deepen()]
-        if self.openings.optional.any():
-            searches.append(self._explore())
+    def endless(self) -> Iterator[int]:
+        yield from self.first() if self.run.best is None else self.openings.start()
+        deepening, exploring = self._deepen(), self._explore()
         while True:
-            for search in searches:
-                yield next(search)
+            yield next(deepening)
+            yield from islice(exploring, EXPLORING_TURNS * self.openings.optional.any())
 
-    def _deepen(self) -> Iterator[tuple[int, int]]:
+    def _deepen(self) -> Iterator[int]:
         """Search on the incumbent's agents: from it, and from a fresh start when that is stale."""
-        run, openings, near, afresh = self.run, self.openings, NEAR, False
+        run, openings, afresh, failures = self.run, self.openings, False, 0
         while True:
-            opening, start, self.known = self.opening, None, run.best
-            if run.best is not None and not self.by_load:
-                pairs = self.parts.pairs(run.best.choice)
-                start = np.flatnonzero(np.isin(self.origin, pairs))
-                is_open = ~openings.optional
+            known, is_open, start = run.best, openings.best.is_open, None
+            if known is not None and not self.by_load:
+                pairs = self.parts.pairs(known.choice)
+                start, is_open = np.flatnonzero(np.isin(self.origin, pairs)), ~openings.optional
                 is_open[self.parts.agent[pairs]] = True
-                opening = opening._replace(is_open=is_open)
-            opening = openings.valued(opening.is_open, opening.rate, FINE_ROUNDS)
-            if np.array_equal(opening.is_open, self.opening.is_open):
-                self.opening = opening
+            opening = openings.refined(is_open, FINE_ROUNDS)
+            yield openings.spent()
             if opening.shortfall:
-                yield openings.spent(), 1
                 continue
+            near = min(NEAR << failures, self.parts.n_agents)
             attempt = self._attempt(opening, near, None if afresh else start)
-            age = gained_at = 0
-            while run.best is self.known and age < 2 * gained_at + STALE_TURNS:
-                before, best = attempt.value, run.best
-                turn = self._advance(attempt, ENDLESS)
-                age += 1
-                gained_at = age if attempt.value < before else gained_at
-                self.known = self.known if run.best is best else run.best
-                yield turn
-            afresh = run.best is self.known and not afresh
-            near = NEAR if attempt.value < np.inf else min(2 * near, self.parts.n_agents)
+            age, end = 0, FIRST_TURNS << failures if start is None else STALE_TURNS
+            while run.best is known and age < end:
+                before = attempt.value
+                effort, age, known = self._advance(attempt), age + 1, run.best
+                end = 2 * age + STALE_TURNS if attempt.value < before else end
+                yield effort
+            afresh = run.best is known and not afresh
+            failures = min(failures + 1, MOST_DOUBLINGS) if attempt.value == np.inf else 0
 
-    def _explore(self) -> Iterator[tuple[int, int]]:
+    def _explore(self) -> Iterator[int]:
         """Walk over the sets of open agents, and try the most promising that is still untried."""
-        run, openings, now = self.run, self.openings, self.opening
+        openings, now = self.openings, self.openings.best
         waiting: list[tuple[float, bytes, Opening]] = []
-        seen = {now.key}
-        while True:
+        seen = set()
+        for walk in count():
+            now = now if walk % WALKS else openings.best
             for _ in range(WALK_TURNS):
-                effort = steps = 0
-                while effort < TURN and not (self.counted and steps >= run.iterations_left):
-                    now = openings.step(now, run.random)
-                    effort, steps = effort + openings.spent(), steps + 1
-                    if now[:2] < self.opening[:2]:
-                        self.opening = now
-                    if not now.shortfall and now.value < self._cutoff and now.key not in seen:
+                effort = 0
+                while effort < self.turn:
+                    if not now.shortfall and now.value <= self._cutoff and now.key not in seen:
                         seen.add(now.key)
                         heapq.heappush(waiting, (now.value, now.key, now))
-                yield effort, steps
-            if waiting and waiting[0][0] < self._cutoff:
+                    now = openings.step(now, self.run.random)
+                    effort += openings.spent()
+                yield effort
+            if waiting and waiting[0][0] <= self._cutoff:
                 attempt = self._attempt(heapq.heappop(waiting)[2], NEAR)
                 for _ in range(TRIAL_TURNS):
-                    yield self._advance(attempt, ENDLESS)
+                    yield self._advance(attempt)
 
     @property
     def _cutoff(self) -> float:
@@ -172,11 +153,10 @@ class _Search:
         guide = None if self.guide is None else self.guide[self.origin]
         return Attempt(self.openings, opening, near, guide, start, self.run.random)
 
-    def _advance(self, attempt: Attempt, kicks: int) -> tuple[int, int]:
-        run, before = self.run, attempt.value
-        done = attempt.advance(self.turn, run.portion(kicks) if self.counted else kicks)
-        effort, attempt.effort = attempt.effort + self.openings.spent(), 0
+    def _advance(self, attempt: Attempt, kicks: bool = True) -> int:
+        before = attempt.value
+        effort = attempt.advance(self.turn, kicks)
         if attempt.value < before and attempt.value <= self._cutoff:
-            run.offer(self.parts.choice(np.unique(self.origin[attempt.best])))
-            effort += max(CHECK_EFFORT, self.turn // 4)
-        return effort, max(done, kicks > 0)
+            self.run.offer(self.parts.choice(np.unique(self.origin[attempt.best])))
+            effort += self.turn // 2  # for the check
+        return effort

@@ -21,7 +21,7 @@ PAIR_EFFORT, TASK_EFFORT, CONSTRAINT_EFFORT = 2, 20, 8
 
 
 class Ranking(NamedTuple):
-    """Each task's cheapest pairs in order. A place that no pair fills has −1, at price `missing`."""
+    """Each task's cheapest pairs in order. An empty place has −1, at price `missing`."""
 
     start: Ints  # by task, into the next two
     pair: Ints
