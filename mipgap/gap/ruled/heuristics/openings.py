@@ -26,8 +26,8 @@ from mipgap.gap.ruled.heuristics.table import Constraints, Table
 from mipgap.kernels.jit import inline_once, kernel
 
 ROUNDS = 25  # of an ascent that judges a set
-AIM = 0.02  # of an ascent's first steps, in cost scales for each task
-CLOSED_AT_ONCE = 0.3  # of the agents that seem not to pay; neighbours must not all go together
+AIM = 0.1  # of an ascent's first steps, in cost scales for each task
+CLOSED_AT_ONCE = 0.2  # of the agents that seem not to pay; neighbours must not all go together
 CLOSE, OPEN = 1, 0  # what an agent is before such a move
 MOVES = (
     *((CLOSE,), (OPEN,), (CLOSE, OPEN), (CLOSE, OPEN), (OPEN, CLOSE), (OPEN, CLOSE)),
@@ -118,15 +118,19 @@ class Openings:
             is_open = now.is_open.copy()
             is_open[closing] = False
             trial = self._valued(is_open, rate, cutoff=np.inf if now.shortfall else now.value)
+            if trial[:2] >= now[:2]:  # an ascent that is cut short flatters a set
+                now = self.refined(now.is_open, ROUNDS)
+                trial = self._valued(is_open, trial.rate, cutoff=now.value)
             if trial[:2] < now[:2]:
                 self.best, now, untried[closing] = trial, trial, False
             else:
                 most, untried[closing] = len(closing) // 2, len(closing) > 1
 
-    def step(self, now: Opening, random: np.random.Generator) -> Opening:
+    def step(self, now: Opening, random: np.random.Generator, leeway: float) -> Opening:
         """Open, close or swap a few agents: the first at random, and the others to make up for it.
 
         Returns `now` unless the new set is better, or by chance if it is a little worse.
+        A set within `leeway` of the best is always taken.
         """
         is_open, rate = now.is_open.copy(), now.rate
         movable = self.optional.copy()
@@ -147,11 +151,12 @@ class Openings:
             is_open[choices[place]], movable[choices[place]] = not state, False
         warmth = WARMTH * abs(now.value) / max(int(now.is_open.sum()), 1)
         cutoff = np.inf if now.shortfall else now.value + warmth * random.exponential()
+        cutoff = max(cutoff, self.best.value + leeway)
         key = now._replace(is_open=is_open).key
         if self._values.get(key, -np.inf) > cutoff or self._shortfall(is_open) > now.shortfall:
             return now
         trial = self._valued(is_open, rate, cutoff=cutoff)
-        if trial.value <= cutoff:  # an ascent that is cut short flatters a set
+        if trial.value <= cutoff:
             trial = self._valued(is_open, trial.rate, 2 * ROUNDS, cutoff)
         self._values[key] = trial.value
         if trial.value > cutoff:

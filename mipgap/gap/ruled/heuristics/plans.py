@@ -20,7 +20,8 @@ from mipgap.search.run import Run
 TURN = 1_000_000
 TASK_TURN = 1000  # a turn's effort for each task, if that is more: else checking plans would rule
 NEAR = 4  # pairs for each task, beyond those it needs; good plans seldom use a dearer one
-FINE_ROUNDS = 8 * ROUNDS  # of the ascent before a long search
+FINE_ROUNDS = 8 * ROUNDS  # of the ascent before a long search,
+FINE_PAIRS = 20_000_000  # or as many as look at so many pairs, so that a stop is not kept waiting
 FIRST_TURNS = 12  # after which a first plan is given up
 FIRST_AIMS = 4  # makespans tried for a first plan
 AIM_SHARE = 0.25  # of the way up to the incumbent's makespan; the best lies near the lower end
@@ -28,7 +29,8 @@ TRIAL_TURNS = 2  # for a new set of open agents, or a new makespan
 STALE_TURNS = 100  # without a gain, after which a search starts afresh
 WALK_TURNS = 8  # among the sets of open agents, between two trials
 EXPLORING_TURNS = 3  # for each turn on the incumbent's agents, whose choice matters more
-MOST_DOUBLINGS = 10  # of the pairs and the turns of a search that finds no plan
+NOISE = 0.5  # cost scales, for each search that has ended without a gain
+MOST_NOISE = 10.0  # by then a construction is as good as random
 WALKS = 10  # after so many, the next begins at the best set again
 
 
@@ -65,7 +67,7 @@ def _searches(
         return
     if run.best is None:
         yield search, np.inf
-    low = form.items.least(price @ form.weight) @ form.items.need / form.capacity.size
+    low = float(form.items.least(price @ form.weight) @ form.items.need) / form.capacity.size
     while run.best is not None and run.cutoff >= 0:
         low = max(low, run.bound)
         aim = min(low + AIM_SHARE * (run.cutoff - low), run.cutoff)
@@ -90,7 +92,7 @@ class _Search:
             attempt = self._attempt(self.openings.best, NEAR)
             for _ in range(FIRST_TURNS):
                 yield self._advance(attempt, kicks=False)
-                if attempt.is_settled:
+                if attempt.is_settled or attempt.is_stuck:
                     return
 
     def endless(self) -> Iterator[int]:
@@ -102,45 +104,50 @@ class _Search:
 
     def _deepen(self) -> Iterator[int]:
         """Search on the incumbent's agents: from it, and from a fresh start when that is stale."""
-        run, openings, afresh, failures = self.run, self.openings, False, 0
+        run, openings, misses = self.run, self.openings, 0
+        rounds = min(max(FINE_PAIRS // len(self.origin), ROUNDS), FINE_ROUNDS)
         while True:
             known, is_open, start = run.best, openings.best.is_open, None
             if known is not None and not self.by_load:
                 pairs = self.parts.pairs(known.choice)
                 start, is_open = np.flatnonzero(np.isin(self.origin, pairs)), ~openings.optional
                 is_open[self.parts.agent[pairs]] = True
-            opening = openings.refined(is_open, FINE_ROUNDS)
+            opening = openings.refined(is_open, rounds)
             yield openings.spent()
             if opening.shortfall:
                 continue
-            near = min(NEAR << failures, self.parts.n_agents)
-            attempt = self._attempt(opening, near, None if afresh else start)
-            age, end = 0, FIRST_TURNS << failures if start is None else STALE_TURNS
-            while run.best is known and age < end:
+            near, noise = NEAR + misses, min(NOISE * misses, MOST_NOISE)
+            attempt = self._attempt(opening, near, None if misses % 2 else start, noise)
+            age, end, first = 0, STALE_TURNS, run.best
+            while run.best is known and age < end and not attempt.is_stuck:
                 before = attempt.value
                 effort, age, known = self._advance(attempt), age + 1, run.best
                 end = 2 * age + STALE_TURNS if attempt.value < before else end
                 yield effort
-            afresh = run.best is known and not afresh
-            failures = min(failures + 1, MOST_DOUBLINGS) if attempt.value == np.inf else 0
+            misses = misses + 1 if run.best is first else 0
 
     def _explore(self) -> Iterator[int]:
         """Walk over the sets of open agents, and try the most promising that is still untried."""
         openings, now = self.openings, self.openings.best
         waiting: list[tuple[float, bytes, Opening]] = []
-        seen = set()
+        seen: set[bytes] = set()
         for walk in count():
-            now = now if walk % WALKS else openings.best
+            if walk % WALKS == 0:
+                now = openings.best
+            # With nothing left to try, the better plans must lie in sets that seem worse.
+            leeway = 0.0 if waiting or not walk else self._cutoff - openings.best.value
             for _ in range(WALK_TURNS):
                 effort = 0
                 while effort < self.turn:
                     if not now.shortfall and now.value <= self._cutoff and now.key not in seen:
                         seen.add(now.key)
                         heapq.heappush(waiting, (now.value, now.key, now))
-                    now = openings.step(now, self.run.random)
+                    now = openings.step(now, self.run.random, leeway)
                     effort += openings.spent()
                 yield effort
-            if waiting and waiting[0][0] <= self._cutoff:
+            if waiting and waiting[0][0] > self._cutoff:
+                waiting.clear()
+            if waiting:
                 attempt = self._attempt(heapq.heappop(waiting)[2], NEAR)
                 for _ in range(TRIAL_TURNS):
                     yield self._advance(attempt)
@@ -149,9 +156,11 @@ class _Search:
     def _cutoff(self) -> float:
         return np.inf if self.by_load else self.run.cutoff
 
-    def _attempt(self, opening: Opening, near: int, start: Ints | None = None) -> Attempt:
+    def _attempt(
+        self, opening: Opening, near: int, start: Ints | None = None, noise: float = 0.0
+    ) -> Attempt:
         guide = None if self.guide is None else self.guide[self.origin]
-        return Attempt(self.openings, opening, near, guide, start, self.run.random)
+        return Attempt(self.openings, opening, near, guide, start, self.run.random, noise)
 
     def _advance(self, attempt: Attempt, kicks: bool = True) -> int:
         before = attempt.value
