@@ -136,5 +136,5 @@ RULED_METHODS = Catalogue(
         "ejection-chain": Method(_ruled_ejection_chain, start_iterations=100),
         "greedy": Method(_ruled_greedy, start_iterations=1, one_run=True),
     },
-    bound={},
+    bound={"lp": METHODS.bound["lp"]},
 )

@@ -11,6 +11,7 @@ from mipgap.mip.whole_rows import in_steps, with_whole_rows
 from mipgap.problems.decimals import exact
 from mipgap.problems.form import Form
 from mipgap.problems.rows import Matrix
+from mipgap.problems.symmetry import AgentOrder, agent_order
 from mipgap.search.run import Solution
 
 
@@ -30,6 +31,15 @@ class Program:
     floor: float = 0.0  # the least that they can add to the value
     penalties_only: bool = True  # those with a cost are whole numbers from 0, and it is positive
     step: float = math.inf  # a proof must tell values so far apart, even if they are not whole
+    order: AgentOrder | None = None  # then the rows admit each solution only once it is renumbered
+
+    def in_order(self) -> "Program":
+        """With identical agents in order. Cuts and cores around a given solution do not suit it."""
+        if (order := agent_order(self.form)) is None or (self.column_of < 0).any():
+            return self
+        upper = self.matrix.upper.copy()
+        upper[self.column_of[order.excluded()]] = 0
+        return replace(self, matrix=replace(self.matrix, upper=upper), order=order)
 
     def dear(self, ceiling: float) -> Mask:
         """Columns that no solution uses whose objective is at most `ceiling`."""
@@ -41,13 +51,14 @@ class Program:
 
     def values(self, solution: Solution) -> Floats | None:
         """The solution as a warm start, unless it uses a pair that has no column."""
-        columns = self.column_of[solution.choice]
+        choice = self.order.renumbered(solution.choice) if self.order else solution.choice
+        columns = self.column_of[choice]
         if (columns < 0).any() or self.offset:
             return None
         values = np.zeros(len(self.matrix.cost))
         values[columns] = 1
         if self.other_units is not None:
-            others = self.form.other_values(solution.choice) / self.other_units
+            others = self.form.other_values(choice) / self.other_units
             integer = self.matrix.integer[-len(others) :]
             values[-len(others) :] = np.where(integer, np.rint(others), others)
         return values

@@ -43,7 +43,7 @@ def whole_turns(program: Program, run: Run, pausing: bool = True) -> Generator[i
     are not. If the optimum itself is too large to tell single units, the last solves zoom in on it.
     """
     run.raise_bound(program.floor)
-    ceiling, zooms = PENALTY * program.form.cost_scale, 0
+    program, ceiling, zooms = program.in_order(), PENALTY * program.form.cost_scale, 0
     while not run.should_stop() and zooms <= MOST_ZOOMS:
         cost, ceiling = program.matrix.cost, min(ceiling, run.value - program.offset)
         beyond = cost.min(where=program.dear(ceiling), initial=math.inf) + program.offset

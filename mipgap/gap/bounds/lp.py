@@ -11,6 +11,7 @@ from mipgap.mip.solvers.protocol import Columns, empty_matrix, solve_lp
 from mipgap.problems.gap_data import capacities
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.pairs import starts
+from mipgap.problems.ruled_form import RuledForm
 from mipgap.search.bound_run import BoundRun
 
 FIRST_PER_TASK, FIRST_PER_AGENT = 1.5, 4  # pairs to begin with; a basis has about one of each
@@ -53,6 +54,10 @@ class _Lp(NamedTuple):
 
 def lp(form: GapForm, run: BoundRun) -> None:
     """In the user's own weights, as the form's rounded capacities would tighten the LP."""
+    if isinstance(form, RuledForm):
+        from mipgap.gap.bounds.ruled_lp import ruled_lp
+
+        return ruled_lp(form, run)
     weight, capacity = np.zeros(form.weight.shape), np.zeros(form.capacity.shape)
     listed = form.origin[form.origin >= 0]  # the extra agent's pairs come last
     weight[:, : len(listed)] = form.problem.pairs.weight.take(listed, axis=1)

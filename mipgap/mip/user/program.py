@@ -44,6 +44,10 @@ class UserProgram(Program):
         """Another machine needs no Pyomo objects, and could not import the user's rules."""
         return vars(self) | {"variables": []}
 
+    def in_order(self) -> Program:
+        """The user's rules may tell any agents apart."""
+        return self
+
     def linear_form(self) -> Form | None:
         """`form`, if its costs are all of the model's objective.
 
