@@ -61,10 +61,15 @@ def spread(problem, owner):
     return max(loads) - min(loads)
 
 
+def within_supply(problem, owner):
+    load = sum(problem.weight[i, j] for j, i in enumerate(owner) if i in (0, 2))
+    return load <= 0.4 * problem.capacity[[0, 2]].sum()
+
+
 EXTRA_COSTS = {
-    "apart_together": lambda _, a: 0 if a[0] != a[1] and a[2] != a[3] and a[4] == a[5] else np.inf,
-    "fixed_costs": lambda _, a: 100 * len(set(a)),
-    "task_limit": lambda _, a: 0 if max(map(a.count, a)) <= 3 else np.inf,
+    "precedence": lambda _, a: 0 if a[0] < a[1] < a[2] and a[4] < a[3] else np.inf,
+    "setup_costs": lambda _, a: 10 * len({(i, j % 4) for j, i in enumerate(a)}),
+    "shared_capacity": lambda problem, a: 0 if within_supply(problem, a) else np.inf,
     "balanced_loads": lambda problem, a: 2 * spread(problem, a),
 }
 

@@ -20,11 +20,12 @@ from mipgap.search.scheduler import Searcher, Shares, take_turns
 
 WHOLE: Shares = {"due": 0, "share": 1, "least_share": 1}
 # The others wait until an easy model is proven, and then slow a harder one only while they gain.
-RELAXATION: Shares = {"due": 1e8, "share": 0.5, "least_share": 0.1}
-BRANCHING: Shares = {"due": 3e8, "share": 0.7, "least_share": 0.1}
+RELAXATION: Shares = {"due": 1e8, "share": 0.3, "least_share": 0.05}
+BRANCHING: Shares = {"due": 3e8, "share": 0.25, "least_share": 0.05}
 RELAXATION_NODES = 100, 3000  # the tree cannot pause, so it is first tried briefly
 RELAXATION_SHARE = 0.2  # of the time limit
 NODE_EFFORT, OPTION_EFFORT = 300_000, 10_000  # of the tree's nodes, and of its root for each option
+RECENT_CORES = 8  # after a gain, in which the next is likely
 FEW_OPTIONS = 0.25  # of all; a MIP on more would only repeat the whole one's work
 
 
@@ -40,7 +41,7 @@ def model_portfolio(
     branching = _Branching(program, run, new_guide)
     searchers = [
         Searcher(_whole(program, run), **WHOLE),
-        Searcher(_timed(branching.turns(), run), **BRANCHING, urgent=lambda: branching.proving),
+        Searcher(_timed(branching.turns(), run), **BRANCHING, urgent=branching.is_urgent),
     ]
     if exact is not None:
         searchers.append(Searcher(_timed(_relaxations(program, run, exact), run), **RELAXATION))
@@ -74,7 +75,10 @@ class _Branching:
 
     def __init__(self, program: UserProgram, run: Run, new_guide: Callable[[], Guide]) -> None:
         self.program, self.run, self.new_guide = program, run, new_guide
-        self.proving = False
+        self.proving, self.fruitless = False, RECENT_CORES  # cores since the last gain
+
+    def is_urgent(self) -> bool:
+        return self.proving or self.fruitless < RECENT_CORES
 
     def turns(self) -> Generator[int, None, None]:
         program, run, options = self.program, self.run, Options()
@@ -85,8 +89,11 @@ class _Branching:
         cuts = Neighbourhoods(mip)
         yield from repair_start(cuts, run, options, pausing=True)
         while not self.proving:
-            if run.best is not None:
-                yield from search_cores(cuts, guide, run, options)
+            value = run.value
+            for effort in search_cores(cuts, guide, run, options) if run.best else ():
+                self.fruitless = 0 if run.value < value else self.fruitless + 1
+                yield effort
+                value = run.value
             yield CORE_EFFORT
             useful = guide.useful(run.cutoff - program.floor) & program.form.usable
             few = useful.sum() <= FEW_OPTIONS * program.form.usable.sum()
