@@ -5,7 +5,7 @@ task needs none but the first k agents. Where there are several kinds of agent, 
 out, such an order slowed HiGHS more often than not, so there is none.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def agent_order(form: Form) -> AgentOrder | None:
 
 
 def _rules_treat_agents_alike(problem: GAP) -> bool:
-    rules = stated_rules(problem) | {"capacity": problem.capacity}
+    rules: dict[str, Any] = stated_rules(problem) | {"capacity": problem.capacity}
     quotas = rules.pop("quotas", ())
     return all(
         name in BLIND_TO_AGENTS or (name in BY_AGENT and _is_constant(np.atleast_1d(amounts)))

@@ -47,7 +47,7 @@ class _Relaxation:
         self._columns = csr_array((self.matrix.coefficient, column, stated.row_start), shape).T
 
     def bound(self, duals: Floats) -> tuple[float, Floats]:
-        """The Lagrangean bound, which holds for any duals; and the rows' prices, the tasks' first."""
+        """The Lagrangean bound, valid for any duals; and the rows' prices, the tasks' first."""
         own = self.matrix
         limit = np.where(duals > 0, own.row_lower, own.row_upper)
         counts = np.isfinite(limit) & np.isfinite(duals)
