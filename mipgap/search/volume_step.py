@@ -37,8 +37,9 @@ def advance(
     fails: int,
     turn: int,
     memory: int,
+    free: int,
 ) -> tuple[float, float, int, bool]:
-    """Take in the trial's bound, and set the next trial.
+    """Take in the trial's bound, and set the next trial. Prices past the first `free` stay ≥ 0.
 
     Returns the best bound, the pace, the failures in a row, and whether nothing was missing.
     """
@@ -60,7 +61,11 @@ def advance(
         fails += 1
         if fails == memory // 3:
             pace, fails = pace * SLOW_DOWN, 0
+    for j in range(free, len(price)):
+        length -= direction[j] ** 2 * ((price[j] <= 0) & (direction[j] < 0))
     step = pace * (aim - best) / max(length, LEAST_LENGTH)
     for j in range(len(price)):
         trial[j] = price[j] + step * direction[j]
+    for j in range(free, len(price)):
+        trial[j] = max(trial[j], 0.0)
     return best, pace, fails, wrong == 0

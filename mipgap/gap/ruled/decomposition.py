@@ -57,6 +57,18 @@ def new_rows(row: Ints, pair: Ints, coefficient: Ints, limit: Ints) -> Rows:
     return Rows(start, pair[kept], total[kept], limit[needed].astype(np.int64))
 
 
+class Options(NamedTuple):
+    """The form's options that each of some pairs stands for."""
+
+    start: Ints
+    option: Ints
+    task: Ints  # by entry, as the form counts them
+
+    def choice(self, pairs: Ints) -> Ints:
+        entries = spans(self.start, pairs.astype(np.int64))
+        return self.option[entries[np.argsort(self.task[entries], kind="stable")]]
+
+
 @dataclass(frozen=True, eq=False)
 class Decomposition:
     """A solution is a list of pairs that fills each task's need. Pairs are sorted by agent."""
@@ -95,8 +107,19 @@ class Decomposition:
 
     def choice(self, pairs: Ints) -> Ints:
         """A solution as the form's choice."""
-        order, start = self._options
-        return self.form.in_order(order[spans(start, pairs.astype(np.int64))])
+        return self._options.choice(pairs)
+
+    def options_of(self, pairs: Ints) -> Options:
+        start, option, task = self._options
+        entries = spans(start, pairs)
+        return Options(np.append(0, np.cumsum(np.diff(start)[pairs])), option[entries], task[entries])
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """By pair and then by agent: its loads or its limits, each as a share of a usual one."""
+        usual = np.maximum(self.load.mean(axis=0), 1) if len(self.load) else 1
+        amounts = np.vstack([self.load, self.agents.limits.free]) + 1
+        return (amounts / usual).sum(axis=1)
 
     def pairs(self, choice: Ints) -> Ints:
         """A feasible choice of the form as a solution."""
@@ -112,10 +135,9 @@ class Decomposition:
         return replace(self, agents=self.agents._replace(limits=limits))
 
     @cached_property
-    def _options(self) -> tuple[Ints, Ints]:
-        """The form's options by pair, and where each pair's begin."""
+    def _options(self) -> Options:
         order = np.argsort(self.pair_of, kind="stable")
-        return order, starts(self.pair_of[order], len(self.cost))
+        return Options(starts(self.pair_of[order], len(self.cost)), order, self.form.task[order])
 
 
 def decompose(form: RuledForm, added: Matrix | None = None) -> Decomposition:
@@ -142,7 +164,7 @@ def decompose(form: RuledForm, added: Matrix | None = None) -> Decomposition:
     )
     fill = np.where(real[agent], 1, need[merged_task])
     rows = _rows([_rule_rows(form), *([added] if added else [])], pair_of)
-    columns = agent, merged_task, summed(form.cost), fill, summed(load)
+    columns = agent, merged_task, summed(form.cost), fill.astype(np.int64), summed(load)
     return Decomposition(form, *columns, need, agents, rows, pair_of)
 
 
