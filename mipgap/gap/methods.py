@@ -9,6 +9,12 @@ def _auto() -> Code:
     return Code(auto)
 
 
+def _ruled_auto() -> Code:
+    from mipgap.gap.ruled.auto import auto
+
+    return Code(auto)
+
+
 def _mip() -> Code:
     from mipgap.mip.whole import mip
 
@@ -131,7 +137,7 @@ METHODS = Catalogue(
 # With rules, these take the place of the methods above, and the others are refused.
 RULED_METHODS = Catalogue(
     solve={
-        "auto": Method(_mip, takes_model=True, one_run=True),
+        "auto": Method(_ruled_auto, takes_model=True, one_run=True),
         "mip": METHODS.solve["mip"],
         "ejection-chain": Method(_ruled_ejection_chain, start_iterations=100),
         "greedy": Method(_ruled_greedy, start_iterations=1, one_run=True),

@@ -6,7 +6,7 @@ import numpy as np
 
 from mipgap.common.arrays import Floats
 from mipgap.gap.relaxation.knapsack import MARGIN, NOTHING
-from mipgap.gap.ruled.relaxation import Relaxation, fill_gains, fill_profits, measures_of_agents
+from mipgap.gap.ruled.relaxation import Relaxation, fill_gains, fill_profits
 from mipgap.gap.ruled.selection import losses
 from mipgap.gap.ruled.state import CLOSED_AGENT, OPEN, Given, State
 from mipgap.kernels.jit import inline_once, kernel
@@ -71,7 +71,7 @@ def _penalise_agents(given: Given, at: Relaxation, loss: Floats, reach: float) -
     gain, first, worth = fill_gains(given, at), len(given.cost), at.sizes[0]["opening"]
     opened, own = at.items.taken[first : first + len(gain)], loss[first : first + len(gain)]
     if len(gain):
-        measures = measures_of_agents(at)
+        measures = at.measures[len(at.agent), : at.sizes[0]["agent_limits"]]
         losses(at.selection, gain, at.items.load, first, measures, opened, worth, reach, False, own)
     for k in range(len(gain)):
         agent = at.agent[at.items.task[first + k]]

@@ -22,6 +22,7 @@ SIZES = np.dtype(
         ("tasks", "i8"),
         ("rows", "i8"),
         ("undecided", "i8"),
+        ("agent_limits", "i8"),  # how many measures limit the choice among them
         ("turns", "i8"),  # of this climb so far
         ("paid", "f8"),  # for all that is decided
         ("opening", "f8"),  # what the chosen ones of the undecided agents are worth
@@ -235,17 +236,7 @@ def _gather_agents(given: Given, state: State, prices: Prices, at: Relaxation) -
             used += 1
     for a in range(used):
         at.measures[m, a]["rate"] = prices.rate[m, at.measures[m, a]["row"]]
-    if used <= last:
-        at.measures[m, used]["row"] = -1
-
-
-@inline
-def measures_of_agents(at: Relaxation) -> np.ndarray:
-    """Those that limit the choice of agents."""
-    measures, used = at.measures[len(at.agent)], 0
-    while used < len(measures) and measures[used]["row"] >= 0:
-        used += 1
-    return measures[:used]
+    at.sizes[0]["agent_limits"] = used
 
 
 @kernel
@@ -258,7 +249,7 @@ def scatter(given: Given, state: State, prices: Prices, at: Relaxation) -> None:
             prices.taken[state.pair[slot]] = at.items.taken[slot]
         for measure in at.measures[i, : at.agent[i]["measures"]]:
             prices.rate[i, measure["row"]] = measure["rate"]
-    for measure in measures_of_agents(at):
+    for measure in at.measures[len(at.agent), : at.sizes[0]["agent_limits"]]:
         prices.rate[len(state.end), measure["row"]] = measure["rate"]
 
 
@@ -330,7 +321,7 @@ def _best_set(
     return select(at.selection, profit, items.load, first, measures, taken, memory)
 
 
-@inline
+@inline_once
 def fill_gains(given: Given, at: Relaxation) -> Floats:
     """By undecided agent: what opening it is worth."""
     gain, agents = at.knapsack.profit[: at.sizes[0]["undecided"]], at.items.task[len(given.cost) :]
@@ -345,7 +336,7 @@ def _choose_agents(given: Given, prices: Prices, at: Relaxation) -> float:
     gain, first, worth = fill_gains(given, at), len(given.cost), 0.0
     if len(gain):
         opened, memory = at.items.taken[first : first + len(gain)], prices.memory[len(at.agent)]
-        measures = measures_of_agents(at)
+        measures = at.measures[len(at.agent), : at.sizes[0]["agent_limits"]]
         worth = select(at.selection, gain, at.items.load, first, measures, opened, memory)
         for k in range(len(gain)):
             at.agent[at.items.task[first + k]]["opened"] = opened[k]
