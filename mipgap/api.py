@@ -141,7 +141,7 @@ def catalogue(problem: Problem) -> methods.Catalogue:
     """The methods and bounds for this kind of problem."""
     if not isinstance(problem, GAP):
         return AP3_METHODS
-    return RULED_METHODS if has_rules(problem) or problem.n_resources>1 else GAP_METHODS
+    return RULED_METHODS if has_rules(problem) else GAP_METHODS
 
 
 def _require_rules_honoured(problem: Problem, method: str, use: str) -> None:

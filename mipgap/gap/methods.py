@@ -4,13 +4,7 @@ from mipgap.search.methods import Catalogue, Code, Method
 
 
 def _auto() -> Code:
-    from mipgap.gap.exact.auto import auto
-
-    return Code(auto)
-
-
-def _ruled_auto() -> Code:
-    from mipgap.gap.ruled.auto import auto
+    from mipgap.gap.auto import auto
 
     return Code(auto)
 
@@ -137,7 +131,7 @@ METHODS = Catalogue(
 # With rules, these take the place of the methods above, and the others are refused.
 RULED_METHODS = Catalogue(
     solve={
-        "auto": Method(_ruled_auto, takes_model=True, one_run=True),
+        "auto": METHODS.solve["auto"],
         "mip": METHODS.solve["mip"],
         "ejection-chain": Method(_ruled_ejection_chain, start_iterations=100),
         "greedy": Method(_ruled_greedy, start_iterations=1, one_run=True),

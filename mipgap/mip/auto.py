@@ -12,12 +12,20 @@ if TYPE_CHECKING:
     from mipgap.search.tree import PricedRoot
 
 
-def by_mip(form: Form, run: Run) -> None:
+def by_mip(form: Form, run: Run, model: "UserProgram | None" = None) -> None:
     """Leave the rest of the run to the solver."""
     from mipgap.mip.program import whole_program
     from mipgap.mip.whole import solve_whole
 
-    solve_whole(whole_program(form), run)
+    solve_whole(model or whole_program(form), run)
+
+
+def by_whole_mip(form: Form, run: Run, model: "UserProgram | None" = None) -> Iterator[int]:
+    """The solver in turns with other searches."""
+    from mipgap.mip.floor import whole_mip
+    from mipgap.mip.program import whole_program
+
+    yield from whole_mip(lambda: model or whole_program(form), run)
 
 
 def by_reduced_mips(root: Callable[[], "PricedRoot"], run: Run, per_item: int) -> Iterator[int]:

@@ -26,7 +26,7 @@ def require_problem(problem: Any) -> None:
 def form_of(problem: Problem, *, divisible: bool = False) -> Form:
     if isinstance(problem, AP3):
         return ap3_form(problem)
-    return (ruled_form if has_rules(problem) or problem.n_resources>1 else gap_form)(problem, divisible=divisible)
+    return (ruled_form if has_rules(problem) else gap_form)(problem, divisible=divisible)
 
 
 def is_maximised(problem: Problem) -> bool:

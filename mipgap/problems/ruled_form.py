@@ -1,7 +1,7 @@
 """The form of a GAP with rules: what agents cost beyond their pairs, and limits on both sides."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Self
@@ -20,6 +20,7 @@ from mipgap.problems.rules.used_agents import UsedAgents
 from mipgap.problems.scale import TOLERANCE, Scale, reduce_costs, typical_regret
 from mipgap.problems.weights import Graded, graded_resource, whole_resource
 
+ROUNDING = 1e-15  # relative; a quotient of floats must not cut off an exact fit
 FINEST_GRID = 1 << 20  # steps in a load, beyond which a solver loses track of single ones
 
 
@@ -122,6 +123,56 @@ class RuledForm(GapForm):
     def _step(self, unit: Fraction, largest: Fraction) -> float:
         coarse = self.exact_loads and largest <= FINEST_GRID * unit and exact(float(unit)) == unit
         return float(unit) if coarse else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class LoadsForm(RuledForm):
+    """Asks whether the tasks fit within a makespan. Its costs are the loads.
+
+    Those lead a search to the plans that leave the most room, and no plan exceeds the total room.
+    """
+
+    @cached_property
+    def ceiling(self) -> float:
+        room = np.sort(self.capacity.sum(axis=0, dtype=np.float64))[::-1]
+        return float(room[: self.problem.max_agents].sum()) * (1 + TOLERANCE)
+
+
+def loads_within(form: RuledForm, makespan: float) -> Ints:
+    """By resource: the most load that keeps the form's value within `makespan`."""
+    most = np.minimum(makespan / form.makespan_price, form.capacity.max(axis=1))
+    return np.floor(most * (1 + (not form.scale.whole) * ROUNDING)).astype(np.int64)
+
+
+def loads_form(form: RuledForm, makespan: float) -> LoadsForm:
+    """It has the same options as the form, whose objective is the makespan."""
+    capacity = np.minimum(form.capacity, loads_within(form, makespan)[:, None])
+    changes = {
+        "cost": form.weight.sum(axis=0, dtype=np.float64),
+        "scale": Scale(1, Fraction(1), Fraction(0), whole=False),
+        "capacity": capacity,
+        "free_load": capacity,
+        "makespan_price": 0 * form.makespan_price,
+    }
+    return LoadsForm(**{f.name: getattr(form, f.name) for f in fields(form)} | changes)
+
+
+def with_rules(form: GapForm) -> RuledForm:
+    """Any GAP's form as the ruled methods take it, with the same options and costs."""
+    if isinstance(form, RuledForm):
+        return form
+    ones, none = np.ones(form.n_tasks, np.int64), np.zeros(form.capacity.shape)
+    items = CrewItems(form.task, form.n_tasks, ones, ones[form.task])
+    return RuledForm(
+        **{f.name: getattr(form, f.name) for f in fields(form)} | {"items": items},
+        least_load=0 * form.capacity,
+        free_load=form.capacity,
+        load_unit=[Fraction(1)] * len(none),
+        exact_loads=True,
+        fixed_cost=none[0],
+        overtime_price=none,
+        makespan_price=none[:, 0],
+    )
 
 
 def ruled_form(problem: GAP, *, divisible: bool = False) -> RuledForm:

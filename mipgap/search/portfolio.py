@@ -18,6 +18,7 @@ REFINED_ROUNDS = (400, 1500)  # in a stage, each time; longer ones have never pa
 REFINE_SHARE = 0.1  # few problems gain from finer prices
 REFINE_PAUSE = 5  # times its effort, because the next refinement is that much longer
 MIP_SHARE, LEAST_MIP_SHARE = 0.2, 0.02  # the tree usually wins
+FLOOR_SHARE = 0.5  # about a quarter of all the effort, so a proof takes at most four times the MIP's
 
 
 class Portfolio(NamedTuple):
@@ -27,6 +28,7 @@ class Portfolio(NamedTuple):
     refine_wait: float
     mips: Callable[[Callable[[], Any], Run], Iterator[int]]
     mip_wait: float
+    is_floor: bool = False  # then the MIP keeps its share, however little it brings
 
 
 def portfolio(root: PricedRoot, plan: Portfolio, run: Run) -> None:
@@ -63,14 +65,16 @@ def _work_here(targets: RisingTargets, plan: Portfolio, first: bool, run: Run) -
                 least_share=REFINE_SHARE,
             )
         )
-        searchers.append(
-            Searcher(
-                plan.mips(lambda: targets.root, run),
-                due=plan.mip_wait,
-                share=MIP_SHARE,
-                least_share=LEAST_MIP_SHARE,
-            )
+        mips = Searcher(
+            plan.mips(lambda: targets.root, run),
+            due=plan.mip_wait,
+            share=MIP_SHARE,
+            least_share=LEAST_MIP_SHARE,
         )
+        if plan.is_floor:
+            mips.share = mips.least_share = FLOOR_SHARE
+            mips.urgent = searchers[0].urgent
+        searchers.append(mips)
     take_turns(run, *searchers)
 
 

@@ -58,6 +58,8 @@ class Run:
         self.bound = -math.inf
         self.iterations = 0
         self.client: Any = None  # of a Dask cluster
+        # With a user's model, this has the last word on a solution, and gives its objective.
+        self.judge: Callable[[Ints], Solution | None] | None = None
         self.save: Callable[[], None] = lambda: None  # called often, and after each improvement
 
     @property
@@ -104,11 +106,13 @@ class Run:
     def offer(self, choice: Ints, event: str = "") -> bool:
         """Keep the solution if it is feasible and the best so far. Returns if it is feasible."""
         value = self.form.value(choice)
-        if value is not None and value < self.value:
-            self.accept(
-                Solution(choice.astype(np.int64), value, self.form.objective(choice)), event
-            )
-        return value is not None
+        if value is None or value >= self.value:
+            return value is not None
+        if self.judge is None:
+            self.accept(Solution(choice.astype(np.int64), value, self.form.objective(choice)), event)
+        elif solution := self.judge(choice):
+            self.accept(solution, event)
+        return self.value <= value
 
     def accept(self, solution: Solution, event: str = "") -> None:
         if solution.value < self.value:

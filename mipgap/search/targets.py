@@ -96,7 +96,7 @@ class RisingTargets:
             nodes, spent = tree.nodes - nodes, tree.effort - spent
             run.iterations += nodes
             run.count("nodes", nodes)
-            if found is not None and not run.offer(found):
+            if found is not None and not (run.offer(found) and run.cutoff < work.target):
                 self.given_up = True  # it fits only by the rounding of full-precision weights
                 return
             with self._changed:

@@ -42,7 +42,7 @@ class Member(Run):
     def __init__(self, leader: Run, board: Board, settings: Settings, independent: bool) -> None:
         super().__init__(leader.form, settings, leader.clock)
         self.best, self.bound, self.starts = leader.best, leader.bound, list(leader.starts)
-        self.board, self.independent = board, independent
+        self.board, self.independent, self.judge = board, independent, leader.judge
         self.remote: list[Member] = []  # those that this one may have to relieve
 
     def record(self, objective: float | None, bound: float | None, event: str = "") -> None:

@@ -2,24 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from mipgap.gap.exact.restarts import restarts
 from mipgap.gap.exact.rins import rins
 from mipgap.gap.exact.root import Root
 from mipgap.gap.heuristics.greedy import MANY_AGENTS, greedy
 from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
-from mipgap.mip.auto import by_mip, by_reduced_mips, with_model
+from mipgap.mip.auto import by_mip, by_reduced_mips
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.portfolio import Portfolio, portfolio
-from mipgap.search.run import Run, SubRun
+from mipgap.search.run import Run
 from mipgap.search.scheduler import Searcher, Shares
 
-if TYPE_CHECKING:
-    from mipgap.mip.user.program import UserProgram
-
-FEW_TASKS = 50  # the MIP solver needs no better start for so few
-PROBES, PROBE_SHARE = 300, 0.25  # of ejection chains for that start, and of the time left
 FAR_OFF = 10  # cost scales of gap, at which better solutions matter more than the bound
 # Finer prices and MIP solves cannot be paused, so larger ones wait longer for their turn.
 REFINE_WAIT, REFINE_WAIT_PER_EFFORT = 2.5e8, 5.0
@@ -35,13 +29,8 @@ RESTARTS: Shares = {"due": 6e8, "share": 0.4, "least_share": 0.05}
 CHAINS: Shares = {"due": 1e9, "share": 0.2, "least_share": 0.05}
 
 
-def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
-    if model is not None:
-        from mipgap.gap.cores import GapGuide
-
-        guide = partial(GapGuide, form, run, model.other_costs == 0, model.objections)
-        with_model(model, run, auto if form.problem.n_resources == 1 else None, guide)
-        return
+def plain_search(form: GapForm, run: Run) -> None:
+    """For one resource and no rules."""
     if form.plainly_infeasible:
         run.exhausted()
         return
@@ -50,21 +39,14 @@ def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
     greedy(form, run, rate)
     if run.should_stop():
         return
-    if form.problem.n_resources == 1:
-        root = Root(form, run, form.items.least(priced_costs(form, rate)))
-        plan = Portfolio(
-            improvers=_improvers,
-            refine_wait=max(REFINE_WAIT, REFINE_WAIT_PER_EFFORT * root.dual.effort[0]),
-            mips=partial(by_reduced_mips, per_item=MIP_PAIRS),
-            mip_wait=max(MIP_WAIT, MIP_WAIT_PER_TASK * form.n_tasks),
-        )
-        portfolio(root, plan, run)
-    elif form.problem.n_tasks > FEW_TASKS:
-        from mipgap.gap.heuristics.ejection_chain import Options, ejection_chain
-
-        ejection_chain(
-            form, SubRun(run, form, run.remaining * PROBE_SHARE, PROBES, shares=True), Options()
-        )
+    root = Root(form, run, form.items.least(priced_costs(form, rate)))
+    plan = Portfolio(
+        improvers=_improvers,
+        refine_wait=max(REFINE_WAIT, REFINE_WAIT_PER_EFFORT * root.dual.effort[0]),
+        mips=partial(by_reduced_mips, per_item=MIP_PAIRS),
+        mip_wait=max(MIP_WAIT, MIP_WAIT_PER_TASK * form.n_tasks),
+    )
+    portfolio(root, plan, run)
     if not run.should_stop():
         by_mip(form, run)
 

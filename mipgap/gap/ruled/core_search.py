@@ -15,18 +15,24 @@ from mipgap.kernels.simd import larger
 
 TABLE_CELLS = 1 << 19  # enough for most cores, and small enough to stay in the cache
 LEAST_WIDTH = 4  # cells for each item and measure, however many items there are
-MOST_STEPS = 3000  # of a search, beyond those of one descent; past that the tables' bound must do
+LONGEST_SORT = 200  # items; sorting by insertion is quadratic
+LARGEST_CODE = 1 << 46  # so that it can be scattered without overflow
+VISITED_BITS = 12  # of a place among the visited states: about as many as a search has steps
+SCATTERING = 40_503  # odd, and about 2^16 divided by the golden ratio
 ROW_EFFORT, STEP_EFFORT, CELLS_PER_EFFORT = 12, 6, 3  # measured nanoseconds, for each measure
 LEVEL = np.dtype(
     [
         ("item", "i8"),
         ("loss", "f8"),  # of the choices before this level
         ("other", "f8"),  # the bound of the side that is tried second
+        ("code", "i8"),  # of their loads, as digits of one number,
+        ("item_code", "i8"),  # and of this item's
         ("tried", "i8"),
         ("taken", "i8"),
         ("best", "i8"),  # `taken` in the best set so far
     ]
 )
+VISITED = np.dtype([("search", "i8"), ("code", "i8"), ("loss", "f8")])
 
 
 class Core(NamedTuple):
@@ -37,13 +43,17 @@ class Core(NamedTuple):
     total: Ints  # likewise: the load before this level,
     cell: Ints  # and the same in the table's rounded weights
     table: Floats  # for each measure, positions × cells: the least loss from there on
+    visited: np.ndarray  # states, each with the least loss that has led to it
+    searches: Ints  # one count, which tells this search's states from older ones
     effort: Ints
 
 
+STEPS=[3000,0]
 def new_core(items: int, measures: int, effort: Ints) -> Core:
     weight, total, cell = np.empty((3, items + 1, measures), np.int64)
     table = np.empty(max(TABLE_CELLS, LEAST_WIDTH * (items + 3) * measures))
-    return Core(np.empty(items + 1, LEVEL), weight, total, cell, table, effort)
+    visited, searches = np.zeros(1 << VISITED_BITS, VISITED), np.array([0,STEPS[0],STEPS[1]])
+    return Core(np.empty(items + 1, LEVEL), weight, total, cell, table, visited, searches, effort)
 
 
 @inline
@@ -56,10 +66,20 @@ def tabulate(
     core: Core, reduced: Floats, load: Ints, first: int, measures: np.ndarray, limit: float, widest: int
 ) -> int:
     """Settle the items whose reversal loses more than `limit`. Returns how many are left."""
-    size = 0
+    size, level = 0, core.level
     for k in range(len(reduced)):
-        core.level[size]["item"] = k
+        level[size]["item"] = k
         size += abs(reduced[k]) <= limit
+    # The surest items come first, so that the search branches late.
+    for p in range(1, size * (len(measures) > 1 and size <= LONGEST_SORT)):
+        k, hole = level[p]["item"], p
+        while hole and abs(reduced[level[hole - 1]["item"]]) < abs(reduced[k]):
+            level[hole]["item"] = level[hole - 1]["item"]
+            hole -= 1
+        level[hole]["item"] = k
+    for p in range(size):
+        level[p]["item_code"] = 1
+    radix = size + 1
     widest = min(widest, len(core.table) // ((size + 3) * len(measures)))
     for a in range(len(measures)):
         measure, weight = measures[a], load[measures[a]["row"], first:]
@@ -70,6 +90,10 @@ def tabulate(
             core.weight[p, a] = weight[core.level[p]["item"]]
             core_load += core.weight[p, a]
         room = min(core_load, max(measure["most"] - settled, 0))
+        radix *= room + 1 < LARGEST_CODE // max(radix, 1)
+        for p in range(size):
+            level[p]["item_code"] += radix * min(core.weight[p, a], room)
+        radix *= room + 1
         while room >> shift >= widest:
             shift += 1
         width, start = (room >> shift) + 1, a * (size + 3) * widest
@@ -92,12 +116,13 @@ def tabulate(
             for c in range(step):
                 row[c] = left[c] + leave
         core.effort[0] += len(reduced) + (size + 1) * (ROW_EFFORT + width // CELLS_PER_EFFORT)
+    level[size]["item_code"] = radix  # 0 if the loads are too large for a code
     return size
 
 
 @inner
 def search(
-    core: Core, reduced: Floats, measures: np.ndarray, size: int, best: float, tie: float, forced: int, side: int
+    core: Core, reduced: Floats, measures: np.ndarray, size: int, best: float, tie: float, forced: int, side: int, most_steps: int
 ) -> tuple[float, float]:
     """Look for a loss below `best` − `tie`, with position `forced` on this side, unless it is −1.
 
@@ -108,8 +133,10 @@ def search(
     for a in range(len(measures)):
         core.total[0, a], core.cell[0, a] = measures[a]["settled"], 0
         floor = max(floor, table[measures[a]["first_cell"]])
-    level[0]["loss"], level[0]["tried"] = 0.0, 0
-    while depth >= 0 and steps <= MOST_STEPS + size:
+    level[0]["loss"], level[0]["tried"], level[0]["code"] = 0.0, 0, 0
+    core.searches[0] += 1
+    coded = level[size]["item_code"] > 0
+    while depth >= 0 and steps <= most_steps + size:
         here = level[depth]
         if depth == size:
             loss = here["loss"]
@@ -141,15 +168,29 @@ def search(
         if here["loss"] + bound >= min(best - tie, ENDLESS_LOSS / 2):
             depth -= 1
             continue
+        loss = here["loss"] + max(-gain if here["taken"] else gain, 0.0)
+        code = here["code"] + (here["item_code"] if here["taken"] else 1)
+        if coded and _is_dominated(core, code, loss):
+            continue
         for a in range(len(measures)):
             weight = core.weight[depth, a] * here["taken"]
             core.total[depth + 1, a] = core.total[depth, a] + weight
             core.cell[depth + 1, a] = core.cell[depth, a] + (weight >> measures[a]["shift"])
         depth += 1
-        level[depth]["loss"] = here["loss"] + max(-gain if here["taken"] else gain, 0.0)
-        level[depth]["tried"] = 0
+        level[depth]["loss"], level[depth]["code"], level[depth]["tried"] = loss, code, 0
     core.effort[0] += STEP_EFFORT * steps * (len(measures) + 1)
     return best, best if depth < 0 else min(floor, best)
+
+
+@inline
+def _is_dominated(core: Core, code: int, loss: float) -> bool:
+    """Whether the search has been at this depth with these loads before, and at no more loss."""
+    mixed = code * SCATTERING
+    seen = core.visited[np.uint64((mixed >> VISITED_BITS ^ mixed >> 2 * VISITED_BITS) & (1 << VISITED_BITS) - 1)]
+    if seen["search"] == core.searches[0] and seen["code"] == code and seen["loss"] <= loss:
+        return True
+    seen["search"], seen["code"], seen["loss"] = core.searches[0], code, loss
+    return False
 
 
 @inline

@@ -5,44 +5,21 @@ Tasks that must be together are merged into one here, so its pairs are not the f
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.gap.ruled.limits import Agents, Limits, Rows
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.pairs import spans, starts
-from mipgap.problems.rows import Matrix
+from mipgap.problems.rows import Matrix, empty_matrix
 from mipgap.problems.ruled_form import RuledForm
 from mipgap.problems.rules.together import leaders
 
 
-class Limits(NamedTuple):
-    """Agents × measures. The measures are the resources, and the number of tasks if it matters."""
-
-    least: Ints
-    free: Ints  # each unit above this costs `price`
-    most: Ints
-    price: Floats
-
-
-class Agents(NamedTuple):
-    """What the rules say of each agent alone, and of how many are used."""
-
-    limits: Limits
-    fixed_cost: Floats  # paid if it has a task
-    exempt: Ints  # 1 if it may have no task, whatever its least
-    counted: Ints  # 1 if having a task counts towards `most_used`; 0 for the extra agent
-    most_used: int
-
-
-class Rows(NamedTuple):
-    """Σ coefficient × pair ≤ limit, compressed, in whole numbers."""
-
-    start: Ints
-    pair: Ints
-    coefficient: Ints
-    limit: Ints
+# Tasks for each agent. With more, a search on both their number and their load takes far longer
+# than its stronger bound saves, so the number gets a price.
+FEW_TASKS = 8
 
 
 def new_rows(row: Ints, pair: Ints, coefficient: Ints, limit: Ints) -> Rows:
@@ -57,7 +34,8 @@ def new_rows(row: Ints, pair: Ints, coefficient: Ints, limit: Ints) -> Rows:
     return Rows(start, pair[kept], total[kept], limit[needed].astype(np.int64))
 
 
-class Options(NamedTuple):
+@dataclass(frozen=True)
+class Options:
     """The form's options that each of some pairs stands for."""
 
     start: Ints
@@ -110,7 +88,7 @@ class Decomposition:
         return self._options.choice(pairs)
 
     def options_of(self, pairs: Ints) -> Options:
-        start, option, task = self._options
+        start, option, task = vars(self._options).values()
         entries = spans(start, pairs)
         return Options(np.append(0, np.cumsum(np.diff(start)[pairs])), option[entries], task[entries])
 
@@ -142,7 +120,7 @@ class Decomposition:
 
 def decompose(form: RuledForm, added: Matrix | None = None) -> Decomposition:
     """`added` has further rows on the form's options, in whole numbers."""
-    limits, load = _limits_and_loads(form)
+    limits, load, count_rows = _limits_and_loads(form)
     task, pair_of, first = _merged_pairs(form, load, limits.most)
     usable, agent = pair_of >= 0, form.agent[first]
 
@@ -163,27 +141,61 @@ def decompose(form: RuledForm, added: Matrix | None = None) -> Decomposition:
         most_used=form.n_agents if most_used is None else min(most_used, form.n_agents),
     )
     fill = np.where(real[agent], 1, need[merged_task])
-    rows = _rows([_rule_rows(form), *([added] if added else [])], pair_of)
+    rows = _rows([_rule_rows(form), *count_rows, *([added] if added else [])], pair_of)
     columns = agent, merged_task, summed(form.cost), fill.astype(np.int64), summed(load)
     return Decomposition(form, *columns, need, agents, rows, pair_of)
 
 
-def _limits_and_loads(form: RuledForm) -> tuple[Limits, Ints]:
-    """The loads are by the form's option."""
-    problem, m = form.problem, form.n_agents
-    limits = [form.least_load, form.free_load, form.capacity, form.overtime_price]
-    load = form.weight
+def _limits_and_loads(form: RuledForm) -> tuple[Limits, Ints, list[Matrix]]:
+    """The loads are by the form's option. Limits on the number of tasks may come as rows."""
+    problem, load, rows = form.problem, form.weight, []
+    limits = Limits(form.least_load, form.free_load, form.capacity, form.overtime_price)
     if problem.min_tasks is not None or problem.max_tasks is not None:
-        choices = np.bincount(form.agent[form.origin >= 0], minlength=m)
-        least, most, real = np.zeros(m, np.int64), choices.copy(), slice(problem.n_agents)
-        if problem.min_tasks is not None:
-            least[real] = np.minimum(problem.min_tasks, choices[real] + 1)
-        if problem.max_tasks is not None:
-            most[real] = np.minimum(problem.max_tasks, choices[real])
-        counts = least, most, most, np.zeros(m)
-        limits = [np.vstack(rows) for rows in zip(limits, counts, strict=True)]
-        load = np.vstack([load, form.origin >= 0])
-    return Limits(*(np.ascontiguousarray(table.T) for table in limits)), load.T
+        least, most = _task_limits(form)
+        if (even := _even_weight(form)) is not None:
+            limits = _with_counts(limits, *even, least, most)
+        elif form.n_tasks > FEW_TASKS * form.n_agents and not (problem.optional_agents and least.any()):
+            rows = [_count_rows(form, least, most)]
+        else:
+            counts = least, most, most, np.zeros(form.n_agents)
+            limits = Limits(*map(np.vstack, zip(limits, counts, strict=True)))
+            load = np.vstack([load, form.origin >= 0])
+    return Limits(*(np.ascontiguousarray(table.T) for table in limits)), load.T, rows
+
+
+def _task_limits(form: RuledForm) -> tuple[Ints, Ints]:
+    problem, real = form.problem, slice(form.problem.n_agents)
+    choices = np.diff(form.agent_start)
+    least, most = np.zeros(form.n_agents, np.int64), choices.astype(np.int64)
+    if problem.min_tasks is not None:
+        least[real] = np.minimum(problem.min_tasks, choices[real] + 1)
+    if problem.max_tasks is not None:
+        most[real] = np.minimum(problem.max_tasks, choices[real])
+    return least, most
+
+
+def _even_weight(form: RuledForm) -> tuple[int, Ints] | None:
+    """A resource of which all of an agent's tasks take the same amount, and that by agent."""
+    real = form.origin >= 0
+    for r, weight in enumerate(form.weight):
+        each = np.ones(form.n_agents, np.int64)
+        each[form.agent[real]] = weight[real]
+        if each.all() and (each[form.agent[real]] == weight[real]).all():
+            return r, each
+    return None
+
+
+def _with_counts(limits: Limits, resource: int, each: Ints, least: Ints, most: Ints) -> Limits:
+    """The limits on the number of tasks as limits on that resource."""
+    limits = Limits(*(table.copy() for table in limits))
+    limits.least[resource] = np.maximum(limits.least[resource], least * each)
+    limits.most[resource] = np.minimum(limits.most[resource], most * each)
+    return limits._replace(free=np.minimum(limits.free, limits.most))
+
+
+def _count_rows(form: RuledForm, least: Ints, most: Ints) -> Matrix:
+    rows, count = empty_matrix(np.where(least > 0, least, -np.inf), 1.0 * most), len(form.cost)
+    return replace(rows, row_start=form.agent_start, column=np.arange(count), coefficient=np.ones(count))
 
 
 def _merged_pairs(form: RuledForm, load: Ints, most: Ints) -> tuple[Ints, Ints, Ints]:

@@ -119,7 +119,11 @@ class Root:
         return finer, finer.effort + COPY_EFFORT * len(self.rise)
 
     def tree_for(self, target: float) -> Tree:
-        return self.tree_on(np.flatnonzero(self.rise <= (target - self.bound) * (1 + TOLERANCE)))
+        return self.tree_on(self.within(target))
+
+    def within(self, target: float) -> Ints:
+        """The pairs that a solution of at most `target` can use."""
+        return np.flatnonzero(self.rise <= (target - self.bound) * (1 + TOLERANCE))
 
     def tree_on(self, kept: Ints, **tune: Any) -> Tree:
         """A search over just these pairs."""

@@ -64,7 +64,7 @@ def select(
     limit, floor = min(best, 2 * last["loss"]) + tie, 0.0
     while best > floor + tie:
         count = tabulate(core, reduced, load, first, measures, limit, WIDEST)
-        found, floor = search(core, reduced, measures, count, best, tie, -1, 0)
+        found, floor = search(core, reduced, measures, count, best, tie, -1, 0, core.searches[1])
         if found < best:
             for k in range(len(profit)):
                 taken[k] = reduced[k] > 0
@@ -73,6 +73,9 @@ def select(
         best, beyond, last["core"] = found, ENDLESS_LOSS, count
         for k in range(len(profit)):
             beyond = min(beyond, abs(reduced[k]) if abs(reduced[k]) > limit else ENDLESS_LOSS)
+        if floor < best and best < limit / 2:  # out of steps, but the core can shrink now
+            floor, limit = 0.0, best + tie
+            continue
         if floor < best or best <= beyond:
             floor = min(floor, beyond)
             break
@@ -115,7 +118,7 @@ def losses(
             k = core.level[p]["item"]
             if loss[k] < work.known[k] - tie:
                 known, side = work.known[k], 1 - taken[k]
-                found, floor = search(core, reduced, measures, count, known, tie, p, side)
+                found, floor = search(core, reduced, measures, count, known, tie, p, side, core.searches[2])
                 loss[k] = max(loss[k], floor)
                 for later in range(p + 1, count * (found < known)):
                     item = core.level[later]["item"]
