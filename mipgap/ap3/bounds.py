@@ -5,8 +5,9 @@ import numpy as np
 from mipgap.ap3.sweep import Sweep
 from mipgap.common.arrays import Floats, Ints
 from mipgap.mip.solvers import load_lp
-from mipgap.mip.solvers.protocol import Columns, empty_matrix, solve_lp
+from mipgap.mip.solvers.protocol import Columns, solve_lp
 from mipgap.problems.ap3_form import Ap3Form
+from mipgap.problems.rows import empty_matrix
 from mipgap.search.bound_run import BoundRun
 
 # A climb stops at this part of the cost scale, and has stages of so many steps.

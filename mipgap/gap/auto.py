@@ -33,10 +33,7 @@ def _with_model(form: GapForm, run: Run, model: "UserProgram") -> None:
                 run.accept(solution, "start")
         ruled_search(form, run, model, rows)
         return
-    from mipgap.gap.local_branching import Options as Branching
-    from mipgap.gap.local_branching import local_branching
-    from mipgap.mip.auto import start_from_relaxation
+    from mipgap.gap.local_branching import guide_for
+    from mipgap.mip.auto import with_model
 
-    start_from_relaxation(auto, model, run)
-    if not run.should_stop():
-        local_branching(form, run, Branching(), model, loop=False)
+    with_model(model, run, auto, lambda: guide_for(form, run, model))

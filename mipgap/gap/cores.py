@@ -6,8 +6,7 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.gap.relaxation.dive import dive
-from mipgap.gap.relaxation.groups import Groups, Ties
-from mipgap.gap.relaxation.knapsack import MARGIN
+from mipgap.gap.relaxation.groups import Groups
 from mipgap.gap.relaxation.prices import Prices
 from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
 from mipgap.gap.relaxation.subproblem import Subproblem
@@ -25,7 +24,7 @@ ROUNDS, FINEST = 200, 1 / 32  # finer than the tree's first prices, as these are
 
 
 class GapGuide:
-    """`form` is a relaxation: it may lack the user's rules, and part of their objective.
+    """For one resource. `form` is a relaxation: it may lack the user's rules, and part of their objective.
 
     `objections(taken, refused)` marks the taken pairs that take part in breaking such a rule.
     """
@@ -39,19 +38,11 @@ class GapGuide:
     ) -> None:
         self.form, self.run = form, run
         self.same_objective, self.objections = same_objective, objections
-        rate = capacity_rates(form, run)
-        priced = priced_costs(form, rate)
-        price = form.items.least(priced)
-        if form.problem.n_resources == 1:
-            # The form's bounds and solutions need not be the run's.
-            prices = Prices(form, SubRun(run, form, run.remaining, 1), price, ROUNDS, FINEST)
-            self.bound, self.rise = prices.bound, prices.rise
-            self.ties: Ties = Groups(prices, run.random)
-        else:  # the LP's bound and reduced costs
-            spent = float((rate * form.capacity).sum())
-            self.bound = price.sum() - spent - MARGIN * (price.sum() + spent)
-            self.rise = priced - form.items.spread(price)
-            self.ties = Ties(form, self.rise, run.random)
+        price = form.items.least(priced_costs(form, capacity_rates(form, run)))
+        # The form's bounds and solutions need not be the run's.
+        prices = Prices(form, SubRun(run, form, run.remaining, 1), price, ROUNDS, FINEST)
+        self.bound, self.rise = prices.bound, prices.rise
+        self.ties = Groups(prices, run.random)
 
     def useful(self, cutoff: float) -> Mask:
         return self.rise <= (cutoff - self.bound) * (1 + TOLERANCE)
@@ -60,11 +51,6 @@ class GapGuide:
         form, random, n = self.form, self.run.random, self.form.n_tasks
         keep = np.zeros(len(form.cost), bool)
         keep[centre] = True
-        if not isinstance(self.ties, Groups):
-            owner = form.agent[centre]
-            inside = self.ties.related_agents(owner, items, np.ones(form.n_agents))
-            pairs = np.flatnonzero(inside[form.agent] & inside[owner][form.task])
-            return self._with_best(keep, pairs, self.rise[pairs], items)
         most = max(min(n, LARGEST_DIVE), items)
         size = min(items * (2 * most / items) ** random.random(), most) if bold else items
         whole = self.ties.draw(centre, size)

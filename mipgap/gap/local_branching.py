@@ -1,11 +1,13 @@
-"""Local branching for the GAP, plain or with the user's own model."""
+"""Local branching for the GAP, plain, with rules or with the user's own model."""
 
 from typing import TYPE_CHECKING
 
 from mipgap.gap.cores import GapGuide
+from mipgap.mip.local_branching.cores import Guide
 from mipgap.mip.local_branching.loop import Options
 from mipgap.mip.local_branching.method import on_form, on_program
 from mipgap.problems.gap_form import GapForm
+from mipgap.problems.ruled_form import RuledForm, with_rules
 from mipgap.search.run import Run
 
 if TYPE_CHECKING:
@@ -13,11 +15,20 @@ if TYPE_CHECKING:
 
 
 def local_branching(
-    form: GapForm, run: Run, options: Options, model: "UserProgram | None" = None, loop: bool = True
+    form: GapForm, run: Run, options: Options, model: "UserProgram | None" = None
 ) -> None:
-    """Without the `loop`, the cores lead straight to the solver's last search."""
     if model is None:
-        on_form(form, lambda: GapGuide(form, run), run, options)
+        on_form(form, lambda: guide_for(form, run), run, options)
     else:
-        guide = GapGuide(form, run, model.other_costs == 0, model.objections)
-        on_program(model, guide, run, options, loop)
+        on_program(model, guide_for(form, run, model), run, options)
+
+
+def guide_for(form: GapForm, run: Run, model: "UserProgram | None" = None) -> Guide:
+    """`form` is the problem without the model's own rules."""
+    if isinstance(form, RuledForm) or form.problem.n_resources > 1:
+        from mipgap.gap.ruled.cores import RuledGuide
+
+        return RuledGuide(with_rules(form), run, model and model.rows_on_options())
+    if model is None:
+        return GapGuide(form, run)
+    return GapGuide(form, run, model.other_costs == 0, model.objections)

@@ -133,6 +133,7 @@ RULED_METHODS = Catalogue(
     solve={
         "auto": METHODS.solve["auto"],
         "mip": METHODS.solve["mip"],
+        "local-branching": METHODS.solve["local-branching"],
         "ejection-chain": Method(_ruled_ejection_chain, start_iterations=100),
         "greedy": Method(_ruled_greedy, start_iterations=1, one_run=True),
     },

@@ -123,3 +123,8 @@ def _each(amount: ArrayLike, count: int) -> Floats:
 
 def _as_table(index: Ints) -> Ints:
     return index[:, None] if index.ndim == 1 else index
+
+
+def empty_matrix(row_lower: Floats, row_upper: Floats) -> Matrix:
+    none, starts = np.zeros(0), np.zeros(len(row_lower) + 1, np.int64)
+    return Matrix(none, none, none, none > 0, starts, starts[:0], none, row_lower, row_upper)

@@ -28,7 +28,10 @@ class Scale:
     finest: float = 1.0  # the least size of a cost other than 0, in the user's units
 
     def to_user(self, value: float) -> float:
-        return float(self.sign * (self.offset + self.unit * Fraction(value)))
+        """Exact up to one rounding. Whole numbers are many times faster than fractions."""
+        (a, b), (c, d) = self.offset.as_integer_ratio(), self.unit.as_integer_ratio()
+        e, f = float(value).as_integer_ratio()
+        return self.sign * (a * d * f + b * c * e) / (b * d * f)
 
     def bound_to_user(self, bound: float) -> float:
         """Less its tolerance, if that shows beside a large offset."""
@@ -49,8 +52,7 @@ class Scale:
         It is not if a huge reward that no solution can have drowns the costs that decide.
         """
         step = value - self.below(value)
-        doubt = step * self.unit
-        return (self.whole and step == 1) or doubt <= max(
+        return (self.whole and step == 1) or step * self.unit <= max(
             COARSEST * abs(objective), self.finest / 10
         )
 

@@ -7,10 +7,11 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.relaxation.rates import capacity_rates
 from mipgap.mip.solvers import load_lp
-from mipgap.mip.solvers.protocol import Columns, empty_matrix, solve_lp
+from mipgap.mip.solvers.protocol import Columns, solve_lp
 from mipgap.problems.gap_data import capacities
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.pairs import starts
+from mipgap.problems.rows import empty_matrix
 from mipgap.problems.ruled_form import RuledForm
 from mipgap.search.bound_run import BoundRun
 

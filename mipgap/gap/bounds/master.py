@@ -5,9 +5,10 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.gap.bounds.lp import LARGEST_PRICE, SOLVER_TOLERANCE
 from mipgap.mip.solvers import load_lp
-from mipgap.mip.solvers.protocol import Columns, empty_matrix, solve_lp
+from mipgap.mip.solvers.protocol import Columns, solve_lp
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.pairs import starts
+from mipgap.problems.rows import empty_matrix
 from mipgap.result import Column
 from mipgap.search.bound_run import BoundRun
 

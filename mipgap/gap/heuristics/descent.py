@@ -26,6 +26,7 @@ LEAST_GAIN = 1e-9  # below this, a gain is taken for rounding
 PROHIBITIVE = 1e200  # a penalty that no saving outweighs, and that is still safe to add up
 MARKUP = 0.1  # of a fair penalty over the capacity's worth, so that overload never pays outright
 REPAIR_ROUNDS = 300  # by then, the penalties dwarf any cost
+ROUNDS_PER_TASK = 4  # a few tasks have few ways to move, and are mostly infeasible by then
 GENTLE_ROUNDS, GENTLE_RISE = 12, 1.25  # slow rises find the cheap repairs; later ones double
 NARROW_ROUNDS = 30  # after these, the promising pairs are taken to be too few
 FULL_SWEEP_EVERY = 8  # rounds: moves between the other agents may make room
@@ -72,7 +73,7 @@ def descend_feasibly(now: Assignment, near: Ints, run: Run) -> None:
 
 def repair(now: Assignment, near: Ints, run: Run) -> bool:
     """Raise the penalties of overloaded agents until descent clears them. Returns if it did."""
-    for turn in range(REPAIR_ROUNDS):
+    for turn in range(min(REPAIR_ROUNDS, ROUNDS_PER_TASK * len(near))):
         if now.overloaded[0] == 0 or run.should_stop():
             break
         if turn == NARROW_ROUNDS:

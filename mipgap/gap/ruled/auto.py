@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 REFINE_WAIT, REFINE_WAIT_PER_EFFORT = 1e8, 5.0
 MIP_WAIT = 1.5e8  # most proofs are over by then, and a MIP solver's would seldom be
 CHAINS: Shares = {"due": 4e7, "share": 0.5, "least_share": 0.05}
-USE={"mip":True,"chains":True}
+NEIGHBOURHOODS: Shares = {"due": 2e8, "share": 0.6, "least_share": 0.1}
+USE={"lns":True,"mip":True,"chains":True}
 
 def ruled_search(
     form: GapForm, run: Run, model: "UserProgram | None" = None, rows: Matrix | None = None
@@ -60,4 +61,10 @@ def _improvers(parts: Decomposition, root: Callable[[], Any], run: Run) -> list[
 
         yield from improvements(parts, run, getattr(root(), "rise", None))
 
-    return [Searcher(chains(), **CHAINS)][:USE["chains"]]
+    def neighbourhoods() -> Iterator[int]:
+        from mipgap.gap.ruled.neighbourhoods import neighbourhood_searches
+
+        if isinstance(root(), Root) and USE["lns"]:
+            yield from neighbourhood_searches(root, run)
+
+    return [Searcher(neighbourhoods(), **NEIGHBOURHOODS), Searcher(chains(), **CHAINS)][:1+USE["chains"]]

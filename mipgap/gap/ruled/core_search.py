@@ -48,7 +48,7 @@ class Core(NamedTuple):
     effort: Ints
 
 
-STEPS=[3000,0]
+STEPS=[10000,100]
 def new_core(items: int, measures: int, effort: Ints) -> Core:
     weight, total, cell = np.empty((3, items + 1, measures), np.int64)
     table = np.empty(max(TABLE_CELLS, LEAST_WIDTH * (items + 3) * measures))

@@ -16,7 +16,6 @@ from mipgap.problems.rows import Matrix, empty_matrix
 from mipgap.problems.ruled_form import RuledForm
 from mipgap.problems.rules.together import leaders
 
-
 # Tasks for each agent. With more, a search on both their number and their load takes far longer
 # than its stronger bound saves, so the number gets a price.
 FEW_TASKS = 8

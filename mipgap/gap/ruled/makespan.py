@@ -3,7 +3,6 @@
 The idea is that of Åblad, Spensieri and Strömberg (2021), who search over a GAP's capacity too.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -63,11 +62,7 @@ class MakespanRoot:
     def tree_for(self, target: float) -> FitTree:
         form = loads_form(self.form, target)
         parts, fitting = decompose(form), _Fitting(self.run, form)
-        if parts.plainly_infeasible:
-            price = np.zeros(parts.n_tasks + len(parts.rows.limit))
-        else:
-            price = first_prices(parts, fitting)
-        root = Root(parts, fitting, price)
+        root = Root(parts, fitting, first_prices(parts, fitting))
         impossible = fitting.solved and fitting.best is None
         kept = np.zeros(0, np.int64) if impossible else root.within(form.ceiling)
         return FitTree(root, kept, self.form, form.ceiling)

@@ -88,6 +88,7 @@ class Root:
         self.bound, self.rise, self.effort = 0.0, np.zeros(len(parts.cost)), 0
         self.share = np.zeros(len(parts.cost))
         self.pseudo_costs = new_pseudo_costs(len(parts.cost) + parts.n_agents)
+        self.rate = np.zeros((parts.n_agents + 1, parts.load.shape[1] + 1))
         ascent, ceiling = Ascent(parts, price, KNAPSACK_TOLERANCE), parts.form.ceiling
         if not ascent.feasible:
             run.exhausted()
@@ -106,7 +107,7 @@ class Root:
         decided = np.where(state.is_chosen, 0, np.inf)
         self.rise = np.where(live, penalties.rise[: len(live)], decided)
         self.share = np.where(live, ascent.at.items.share[state.slot], state.is_chosen)
-        self.price, self.effort = ascent.prices.price, ascent.effort
+        self.price, self.rate, self.effort = ascent.prices.price, ascent.prices.rate, ascent.effort
 
     def rises(self) -> Floats:
         return np.append(self.rise, np.inf)[self.parts.pair_of]
@@ -127,7 +128,9 @@ class Root:
 
     def tree_on(self, kept: Ints, **tune: Any) -> Tree:
         """A search over just these pairs."""
-        return Tree(self.parts, kept, self.price, self.pseudo_costs, **tune)
+        tree = Tree(self.parts, kept, self.price, self.pseudo_costs, **tune)
+        tree.node.prices.rate[:] = self.rate
+        return tree
 
     def learn(self, tree: Tree) -> None:
         self.pseudo_costs[tree.origins] = tree.node.pseudo_costs
@@ -136,6 +139,8 @@ class Root:
 def first_prices(parts: Decomposition, run: Run) -> Floats:
     """Each task's cheapest pair, with rough prices on the capacities. The rows get 0."""
     form, limits = parts.form, parts.agents.limits
+    if parts.plainly_infeasible:
+        return np.zeros(parts.n_tasks + len(parts.rows.limit))
     room = (form.free_load / form.items.need.mean()).astype(np.int64)
     rate = capacity_rates(replace(form, capacity=room), run)
     rate = np.where(form.capacity > form.free_load, np.minimum(rate, form.overtime_price), rate)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
-from mipgap.gap.ruled.decomposition import Agents, Decomposition, Rows
+from mipgap.gap.ruled.decomposition import Decomposition
+from mipgap.gap.ruled.limits import Agents, Rows
 from mipgap.kernels.jit import inline, kernel
 from mipgap.problems.pairs import starts
 

@@ -10,10 +10,28 @@ from mipgap.gap.exact.tree import FIRST_LEVELS, LEVEL, NODE_EFFORT, REFUSED, SAV
 from mipgap.gap.relaxation.prices import KNAPSACK_TOLERANCE
 from mipgap.gap.ruled.decomposition import Decomposition
 from mipgap.gap.ruled.node import Tuning, choose_branch, evaluate, solution_of
-from mipgap.gap.ruled.penalties import Penalties, new_penalties
-from mipgap.gap.ruled.relaxation import Prices, Relaxation, climb, gather, new_prices, new_relaxation, scatter
-from mipgap.gap.ruled.penalties import penalise
-from mipgap.gap.ruled.state import OPEN, Given, State, choose, close, drop, given_pairs, new_state, propagate, undo_choices
+from mipgap.gap.ruled.penalties import Penalties, new_penalties, penalise
+from mipgap.gap.ruled.relaxation import (
+    Prices,
+    Relaxation,
+    climb,
+    gather,
+    new_prices,
+    new_relaxation,
+    scatter,
+)
+from mipgap.gap.ruled.state import (
+    OPEN,
+    Given,
+    State,
+    choose,
+    close,
+    drop,
+    given_pairs,
+    new_state,
+    propagate,
+    undo_choices,
+)
 from mipgap.kernels.jit import inline, inline_once, kernel
 from mipgap.search.tree import BRANCH, DEPTH, LEVELS, TargetTree, depth_first
 

@@ -118,8 +118,3 @@ def solve_lp(
         if (ending := solver.iterate(pivots, primal)) is not None:
             return solver.solution() if ending is Ending.OPTIMAL else None
     return None
-
-
-def empty_matrix(row_lower: Floats, row_upper: Floats) -> Matrix:
-    none, starts = np.zeros(0), np.zeros(len(row_lower) + 1, np.int64)
-    return Matrix(none, none, none, none > 0, starts, starts[:0], none, row_lower, row_upper)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from mipgap.mip.solvers import load_lp
-from mipgap.mip.solvers.protocol import Columns, Ending, empty_matrix
+from mipgap.mip.solvers.protocol import Columns, Ending
+from mipgap.problems.rows import empty_matrix
 
 
 def test_the_basis_survives_adding_and_removing_columns(solver):
