@@ -21,13 +21,11 @@ class RuledGuide:
         priced = loads_form(form, run.value) if self.by_load else form
         parts, pricing = decompose(priced, added), SubRun(run, priced, run.remaining, 1)
         root = Root(parts, pricing, first_prices(parts, pricing), ROUNDS, FINEST)
-        # The root's penalties hold for the solutions that beat those it has met.
         self.bound = simple_bound(form) if self.by_load else pricing.bound
-        self.known = -np.inf if self.by_load else pricing.cutoff
         self.near = Neighbourhoods(root, run.random) if len(parts.cost) else None
 
     def useful(self, cutoff: float) -> Mask:
-        if self.near is None or cutoff > self.known:
+        if self.near is None or self.by_load:
             return self.form.usable
         return np.isin(self.near.parts.pair_of, self.near.root.within(cutoff))
 
