@@ -14,6 +14,7 @@ from mipgap.problems.gap_model import GapModel
 from mipgap.problems.pairs import spans, starts
 from mipgap.problems.rows import Matrix, empty_matrix
 from mipgap.problems.ruled_form import RuledForm
+from mipgap.problems.rules.apart import Apart
 from mipgap.problems.rules.together import leaders
 
 # Tasks for each agent. With more, a search on both their number and their load takes far longer
@@ -60,6 +61,7 @@ class Decomposition:
     agents: Agents
     rows: Rows
     pair_of: Ints  # by the form's option; −1 if it cannot be used
+    rows_treat_agents_alike: bool
 
     @property
     def n_agents(self) -> int:
@@ -142,7 +144,10 @@ def decompose(form: RuledForm, added: Matrix | None = None) -> Decomposition:
     fill = np.where(real[agent], 1, need[merged_task])
     rows = _rows([_rule_rows(form), *count_rows, *([added] if added else [])], pair_of)
     columns = agent, merged_task, summed(form.cost), fill.astype(np.int64), summed(load)
-    return Decomposition(form, *columns, need, agents, rows, pair_of)
+    alike = not (count_rows or added) and all(
+        isinstance(rule, Apart) for rule in form.rules if rule.across_agents
+    )
+    return Decomposition(form, *columns, need, agents, rows, pair_of, alike)
 
 
 def _limits_and_loads(form: RuledForm) -> tuple[Limits, Ints, list[Matrix]]:

@@ -31,3 +31,11 @@ class Rows(NamedTuple):
     pair: Ints
     coefficient: Ints
     limit: Ints
+
+
+class Twins(NamedTuple):
+    """Agents of one class have the same pairs, and so have tasks of one class."""
+
+    agent: Ints  # its class
+    task: Ints
+    only_idle: bool  # whether two agents differ as soon as one has a task, whatever their room

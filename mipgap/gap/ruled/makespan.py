@@ -33,7 +33,7 @@ class FitTree(Tree):
     """Its target is a makespan, which lowers the agents' limits. It ends on any plan that fits."""
 
     def __init__(self, root: Root, kept: Ints, form: RuledForm, total: float) -> None:
-        super().__init__(root.parts, kept, root.price, root.pseudo_costs)
+        super().__init__(root.parts, root.twins, kept, root.price, root.pseudo_costs)
         self.form, self.total = form, total
         self.overshoot = overshoot_for(small_step(root.form), total - root.bound)
 

@@ -17,6 +17,7 @@ from mipgap.kernels.jit import inline, inline_once, kernel
 from mipgap.search.volume_step import DENORMAL_GUARD, advance, begin, memory_of
 
 GATHER_EFFORT, SLOT_EFFORT, ENTRY_EFFORT = 8, 1, 2  # measured nanoseconds
+KNOB=[0,1e9,3,2]
 SIZES = np.dtype(
     [
         ("tasks", "i8"),
@@ -87,6 +88,11 @@ class Relaxation(NamedTuple):
     entry: Ints  # by task: its place in the dual
     wanted: Floats  # by entry: the task's need, or minus the row's limit
     lightest: Ints  # by task
+    heaviness: Floats
+    knob: Floats
+    offered: Ints  # agents × measures: the load of all its live pairs
+    spare: Ints  # by measure: the agents' room, less the least that the open tasks take
+    usual: Ints  # and that by task
     items: Items
     rows: LiveRows
     agent: np.ndarray
@@ -115,6 +121,11 @@ def new_relaxation(given: Given, state: State, tolerance: float) -> Relaxation:
         entry=np.empty(n, np.int64),
         wanted=np.empty(entries),
         lightest=np.empty(n, np.int64),
+        heaviness=np.zeros(n),
+        knob=np.array(KNOB, float),
+        offered=np.empty((m, measures), np.int64),
+        spare=np.empty(measures, np.int64),
+        usual=np.empty(measures, np.int64),
         items=Items(cost, priced, np.empty(count, np.uint32), fill, load, taken, share),
         rows=LiveRows(
             np.zeros(len(rows.start), np.int64),
@@ -147,16 +158,18 @@ def gather(given: Given, state: State, prices: Prices, at: Relaxation) -> None:
             items.cost[slot] = items.priced[slot] = given.cost[pair]
             items.task[slot], items.fill[slot] = at.entry[given.task[pair]], given.fill[pair]
             items.taken[slot] = prices.taken[pair]
+    for r in range(given.load.shape[1]):
+        _find_rooms(given, state, at, r)
+    for i in range(len(state.end)):
         at.agent[i]["measures"], at.agent[i]["opened"] = 0, state.status[i] == OPEN
         for r in range(given.load.shape[1] * (state.status[i] != CLOSED_AGENT)):
-            total, carried, price = 0, state.carried[i, r], limits.price[i, r]
-            for slot in range(given.start[i], state.end[i]):
-                items.load[r, slot] = given.load[state.pair[slot], r]
-                total += items.load[r, slot]
+            total, carried, price = at.offered[i, r], state.carried[i, r], limits.price[i, r]
             least, free = limits.least[i, r] - carried, limits.free[i, r] - carried
             paid += price * max(-free, 0)
             most = min(limits.most[i, r] - carried, total)
             free = max(free, 0) if price > 0 else most
+            if at.spare[r] * at.knob[1] < at.usual[r]:
+                least = max(least, most - at.spare[r])
             if least > 0 or min(free, most) < total:
                 _add_measure(at.measures[i, at.agent[i]["measures"]], r, least, free, most)
                 at.measures[i, at.agent[i]["measures"]]["price"] = price
@@ -168,6 +181,29 @@ def gather(given: Given, state: State, prices: Prices, at: Relaxation) -> None:
     _gather_agents(given, state, prices, at)
     for k in range(sizes["tasks"] + sizes["rows"]):
         at.dual.price[k] = prices.price[at.place[k]]
+
+
+@inline_once
+def _find_rooms(given: Given, state: State, at: Relaxation, r: int) -> None:
+    """For one measure: the items' loads, and how much room is left if each task is at its lightest."""
+    items, tasks, spare, demand = at.items, at.sizes[0]["tasks"], 0, 0
+    for k in range(tasks):
+        at.lightest[k] = np.iinfo(np.int64).max
+    for i in range(len(state.end)):
+        total = 0
+        for slot in range(given.start[i], state.end[i]):
+            load = items.load[r, slot] = given.load[state.pair[slot], r]
+            at.lightest[items.task[slot]] = min(at.lightest[items.task[slot]], load)
+            total += load
+        at.offered[i, r] = total
+        spare += min(total, given.agents.limits.most[i, r] - state.carried[i, r])
+    length = 1e-9
+    for k in range(tasks):
+        demand += at.lightest[k] * state.need[at.place[k]]
+        length += float(at.lightest[k]) ** 2
+    for k in range(tasks * (r == 0)):
+        at.heaviness[k] = at.lightest[k] / np.sqrt(length)
+    at.spare[r], at.usual[r] = spare - demand, demand // max(tasks, 1)
 
 
 @inline
@@ -215,22 +251,12 @@ def _gather_agents(given: Given, state: State, prices: Prices, at: Relaxation) -
         _add_measure(at.measures[m, 0], last, 0, spare, spare)
         used = 1
     for r in range(last * (count > 0)):
-        for k in range(at.sizes[0]["tasks"]):
-            at.lightest[k] = np.iinfo(np.int64).max
-        short = total = k = 0
-        for i in range(m):
-            room = 0
-            for slot in range(given.start[i], state.end[i]):
-                task = items.task[slot]
-                at.lightest[task] = min(at.lightest[task], items.load[r, slot])
-                room += items.load[r, slot]
-            room = min(room, agents.limits.most[i, r] - state.carried[i, r])
-            if state.status[i] == UNDECIDED:
-                items.load[r, first + k], total, k = room, total + room, k + 1
-            else:
-                short -= room
-        for k in range(at.sizes[0]["tasks"]):
-            short += at.lightest[k] * state.need[at.place[k]]
+        total = 0
+        for k in range(count):
+            i = items.task[first + k]
+            items.load[r, first + k] = min(at.offered[i, r], agents.limits.most[i, r] - state.carried[i, r])
+            total += items.load[r, first + k]
+        short = total - at.spare[r]
         if short > 0:
             _add_measure(at.measures[m, used], r, short, max(total, short), max(total, short))
             used += 1
@@ -407,6 +433,11 @@ def climb(
             for k in range(len(share)):
                 share[k] += blend * (taken[k] * opened - share[k]) + DENORMAL_GUARD
         best, pace, fails, _ = advance(dual, bound, best, aim, pace, fails, turn, memory, sizes["tasks"])
+        along = 0.0
+        for k in range(sizes["tasks"]):
+            along += (dual.trial[k] - dual.price[k]) * at.heaviness[k]
+        for k in range(sizes["tasks"]):
+            dual.trial[k] += at.knob[0] * along * at.heaviness[k]
         if best > enough:
             return best, pace, False
     return best, pace, False

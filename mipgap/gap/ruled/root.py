@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -19,6 +20,8 @@ from mipgap.gap.ruled.penalties import new_penalties, penalise
 from mipgap.gap.ruled.relaxation import climb, gather, new_prices, new_relaxation, scatter
 from mipgap.gap.ruled.state import given_pairs, new_state, propagate
 from mipgap.gap.ruled.tree import Tree
+from mipgap.gap.ruled.limits import Twins
+from mipgap.gap.ruled.twins import find_twins
 from mipgap.problems.items import ListedItems
 from mipgap.problems.scale import TOLERANCE
 from mipgap.search import stages
@@ -109,6 +112,10 @@ class Root:
         self.share = np.where(live, ascent.at.items.share[state.slot], state.is_chosen)
         self.price, self.rate, self.effort = ascent.prices.price, ascent.prices.rate, ascent.effort
 
+    @cached_property
+    def twins(self) -> Twins:
+        return find_twins(self.parts)
+
     def rises(self) -> Floats:
         return np.append(self.rise, np.inf)[self.parts.pair_of]
 
@@ -128,7 +135,7 @@ class Root:
 
     def tree_on(self, kept: Ints, **tune: Any) -> Tree:
         """A search over just these pairs."""
-        tree = Tree(self.parts, kept, self.price, self.pseudo_costs, **tune)
+        tree = Tree(self.parts, self.twins, kept, self.price, self.pseudo_costs, **tune)
         tree.node.prices.rate[:] = self.rate
         return tree
 

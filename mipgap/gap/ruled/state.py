@@ -36,6 +36,7 @@ class State(NamedTuple):
     end: Ints  # by agent
     status: Ints
     carried: Ints  # agents × measures, by the chosen pairs
+    held: Ints  # by agent: how many those are
     pair: Ints  # by slot
     slot: Ints  # by pair
     is_chosen: Ints
@@ -72,6 +73,7 @@ def new_state(given: Given, need: Ints) -> State:
         end=given.start[1:].copy(),
         status=np.where(matters & (agents.exempt > 0), UNDECIDED, OPEN),
         carried=np.zeros_like(agents.limits.most),
+        held=np.zeros(len(matters), np.int64),
         pair=np.arange(count),
         slot=np.arange(count),
         is_chosen=np.zeros(count, np.uint8),
@@ -123,6 +125,7 @@ def close(given: Given, state: State, agent: int) -> None:
 @inline
 def _count(given: Given, state: State, pair: int, sign: int) -> None:
     state.is_chosen[pair] = sign > 0
+    state.held[given.agent[pair]] += sign
     state.need[given.task[pair]] -= sign * given.fill[pair]
     for r in range(given.load.shape[1]):
         state.carried[given.agent[pair], r] += sign * given.load[pair, r]

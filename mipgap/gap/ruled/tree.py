@@ -32,6 +32,8 @@ from mipgap.gap.ruled.state import (
     propagate,
     undo_choices,
 )
+from mipgap.gap.ruled.limits import Twins
+from mipgap.gap.ruled.refusal import refuse_agent, refuse_pair
 from mipgap.kernels.jit import inline, inline_once, kernel
 from mipgap.search.tree import BRANCH, DEPTH, LEVELS, TargetTree, depth_first
 
@@ -52,6 +54,7 @@ class Node(NamedTuple):
     """The node that the search stands at, and the way back from it."""
 
     given: Given
+    twins: Twins
     state: State
     prices: Prices
     relaxation: Relaxation
@@ -76,7 +79,7 @@ class Tree(TargetTree):
     """Over the `kept` pairs. `price` and `pseudo_costs` are by the whole decomposition."""
 
     def __init__(
-        self, parts: Decomposition, kept: Ints, price: Floats, pseudo_costs: np.ndarray, **tune: Any
+        self, parts: Decomposition, twins: Twins, kept: Ints, price: Floats, pseudo_costs: np.ndarray, **tune: Any
     ) -> None:
         super().__init__(FIRST_LEVELS)
         given, rows = given_pairs(parts, kept)
@@ -87,12 +90,13 @@ class Tree(TargetTree):
         prices = new_prices(given, np.r_[price[:n], price[n + rows]])
         self.node = Node(
             given,
+            twins,
             state,
             prices,
             new_relaxation(given, state, self.tolerance),
             new_penalties(given, state),
             new_trail(FIRST_LEVELS, parts.n_agents, len(prices.price)),
-            parts.sizes[self.origins],
+            parts.sizes[self.origins]**tune.pop('sp',1),
             pseudo_costs[self.origins],
             np.array([-1, 0], np.int64),
             Tuning(**TUNE | tune),
@@ -190,6 +194,6 @@ def _refuse(node: Node, level: int) -> None:
         node.prices.price[k] = saved[k]
     node.branch[LEVEL], node.branch[REFUSED] = level, 1
     if step["branch"] < len(given.cost):
-        drop(given, state, step["branch"])
+        refuse_pair(given, state, node.twins, step["branch"])
     else:
-        close(given, state, step["branch"] - len(given.cost))
+        refuse_agent(given, state, node.twins, step["branch"] - len(given.cost))
