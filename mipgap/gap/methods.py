@@ -105,6 +105,18 @@ def _colgen_surrogate() -> Code:
     return Code(surrogate, Options)
 
 
+def _ruled_colgen() -> Code:
+    from mipgap.gap.bounds.ruled import Options, colgen
+
+    return Code(colgen, Options)
+
+
+def _ruled_lagrangean() -> Code:
+    from mipgap.gap.bounds.ruled import lagrangean
+
+    return Code(lagrangean)
+
+
 # As a warm start, a heuristic gets enough iterations to settle on a problem of 200 tasks.
 METHODS = Catalogue(
     solve={
@@ -137,5 +149,5 @@ RULED_METHODS = Catalogue(
         "ejection-chain": Method(_ruled_ejection_chain, start_iterations=100),
         "greedy": Method(_ruled_greedy, start_iterations=1, one_run=True),
     },
-    bound={"lp": METHODS.bound["lp"]},
+    bound={"colgen": Method(_ruled_colgen), "lp": METHODS.bound["lp"], "lagrangean": Method(_ruled_lagrangean)},
 )

@@ -34,6 +34,10 @@ class BoundRun(Run):
     def exhausted(self) -> None:
         self._ending = "infeasible", "solved"
 
+    @property
+    def is_infeasible(self) -> bool:
+        return self._ending is not None and self._ending[0] == "infeasible"
+
     def converged(self, stop: Stop = "solved") -> None:
         self._ending = self._ending or ("converged", stop)
 

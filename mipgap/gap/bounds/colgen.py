@@ -7,14 +7,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
-from mipgap.common.arrays import Floats
+from mipgap.common.arrays import Floats, Ints
 from mipgap.common.options import option
 from mipgap.gap.bounds.lagrangean import Knapsacks
 from mipgap.gap.bounds.lp import capacity_duals
-from mipgap.gap.bounds.master import ColumnCosts, Master, as_columns
+from mipgap.gap.bounds.master import ColumnCosts, Master, PlainMaster
 from mipgap.gap.relaxation.rates import capacity_rates
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.bound_run import BoundRun
@@ -49,17 +50,32 @@ class Options:
 
 def classic(form: GapForm, run: BoundRun, options: Options) -> None:
     """Price at the master's duals."""
-    _generate(form, run, options, partial(_Unstabilised, factors=(1.0,)))
+    _on_knapsacks(form, run, options, partial(_Unstabilised, factors=(1.0,)))
 
 
 def surrogate(form: GapForm, run: BoundRun, options: Options) -> None:
     """Price at several multiples of the master's duals."""
-    _generate(form, run, options, partial(_Unstabilised, factors=SURROGATE_FACTORS))
+    _on_knapsacks(form, run, options, partial(_Unstabilised, factors=SURROGATE_FACTORS))
 
 
 def stabilised(form: GapForm, run: BoundRun, options: Options) -> None:
     """The boxstep method with smoothed duals, from the volume algorithm's prices."""
-    _generate(form, run, options, _Stabilised)
+    _on_knapsacks(form, run, options, Stabilised)
+
+
+class Pricing(Protocol):
+    """The agents' subproblems, as `Knapsacks` has them."""
+
+    run: BoundRun
+
+    @property
+    def form(self) -> GapForm: ...
+
+    def ascend(self, rounds: int, finest_aim: float) -> Floats: ...
+
+    def solve(self, prices: Floats) -> tuple[float, Ints]: ...
+
+    def columns(self, taken: Ints) -> ColumnCosts: ...
 
 
 class _Scheme(ABC):
@@ -74,7 +90,7 @@ class _Scheme(ABC):
         """New columns with a negative reduced cost. There are none only if none exists."""
 
 
-def _generate(
+def _on_knapsacks(
     form: GapForm, run: BoundRun, options: Options, new_scheme: Callable[[Knapsacks], _Scheme]
 ) -> None:
     run.stats.update(columns_kept=0, columns_removed=0, master_value=None)
@@ -86,9 +102,14 @@ def _generate(
     if rate is None:
         return
     scheme = new_scheme(Knapsacks(form, run, rate))
-    if run.should_stop():
-        return
-    master = Master(form, run, scheme.first, float(np.abs(scheme.centre).max()))
+    if not run.should_stop():
+        top_price = float(np.abs(scheme.centre).max())
+        generate(scheme, PlainMaster(form, run, scheme.first, top_price), options)
+
+
+def generate(scheme: _Scheme, master: Master, options: Options) -> None:
+    """Solve the master and price, in turns, until its value meets the bound."""
+    form, run = master.form, master.run
     while True:
         master.confine(scheme.centre - scheme.width, scheme.centre + scheme.width)
         if not master.solve():
@@ -100,7 +121,7 @@ def _generate(
                 break
         elif not columns:
             scheme.width *= BOX_GROWTH
-        usual_price = form.cost_scale + np.abs(scheme.centre).max()
+        usual_price = form.cost_scale + np.abs(scheme.centre).max(initial=0)
         if run.should_stop() or scheme.width > WIDEST_BOX * usual_price:
             break
         if len(master.columns) > options.max_columns and len(master.reduced_costs):
@@ -140,19 +161,19 @@ class _Unstabilised(_Scheme):
         return columns
 
 
-class _Stabilised(_Scheme):
+class Stabilised(_Scheme):
     """A small box around the best prices so far, and pricing along the way to the master's."""
 
-    def __init__(self, knapsacks: Knapsacks) -> None:
+    def __init__(self, knapsacks: Pricing) -> None:
         self.knapsacks, form, random = knapsacks, knapsacks.form, np.random.default_rng(0)
         self.centre = knapsacks.ascend(ROUNDS, FINEST_AIM)
-        self.best_bound, _ = knapsacks.solve(self.centre)
-        self.width, self.first = FIRST_WIDTH * form.cost_scale, {}
+        self.best_bound, taken = knapsacks.solve(self.centre)
+        self.width, self.first = FIRST_WIDTH * form.cost_scale, knapsacks.columns(taken)
         for _ in range(SAMPLES):
             if knapsacks.run.should_stop():
                 break
-            _, taken = knapsacks.solve(self.centre + random.normal(0, self.width, form.n_tasks))
-            self.first |= as_columns(form, taken, np.arange(form.problem.n_agents))
+            _, taken = knapsacks.solve(self.centre + random.normal(0, self.width, len(self.centre)))
+            self.first |= knapsacks.columns(taken)
 
     def price(self, master: Master) -> ColumnCosts:
         anchor, columns = self.centre, ColumnCosts()

@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
+from mipgap.gap.bounds.master import ColumnCosts, as_columns
 from mipgap.gap.relaxation.ascent import ascend
 from mipgap.gap.relaxation.knapsack import new_knapsack
 from mipgap.gap.relaxation.pairs import new_pairs
@@ -67,6 +68,9 @@ class Knapsacks:
         bound = solve_knapsacks(self._pairs, self._dual)
         self.run.raise_bound(bound, prices)
         return bound, np.flatnonzero(self._pairs.taken)
+
+    def columns(self, taken: Ints) -> ColumnCosts:
+        return as_columns(self.form, taken, np.arange(self.form.problem.n_agents))
 
 
 def _surrogate(form: GapForm, rate: Floats) -> tuple[Ints, Ints]:

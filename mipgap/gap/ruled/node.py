@@ -103,7 +103,7 @@ def choose_branch(
         for slot in range(given.start[i], state.end[i]):
             pair = state.pair[slot]
             doubt = share[pair] * (1 - share[pair] + LEAST_DOUBT)
-            merit = doubt * size[pair] * expected_gain(pseudo_costs, pair) ** at.knob[2]
+            merit = doubt * size[pair] * expected_gain(pseudo_costs, pair) ** 3
             if tune.dive:
                 merit = share[pair] ** 4 * doubt * size[pair]
             if merit > best:

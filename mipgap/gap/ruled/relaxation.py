@@ -9,6 +9,7 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.relaxation.knapsack import NOTHING, Knapsack, effort_of, new_knapsack, pack
+from mipgap.gap.relaxation.stretch import SPREAD, stretch
 from mipgap.gap.relaxation.volume import LONGEST_CLIMB, ROUNDING, STEPS_PER_TERM
 from mipgap.gap.ruled.measures import MEASURE
 from mipgap.gap.ruled.selection import MEMORY, Selection, new_selection, select, value_of
@@ -17,7 +18,7 @@ from mipgap.kernels.jit import inline, inline_once, kernel
 from mipgap.search.volume_step import DENORMAL_GUARD, advance, begin, memory_of
 
 GATHER_EFFORT, SLOT_EFFORT, ENTRY_EFFORT = 8, 1, 2  # measured nanoseconds
-KNOB=[0,1e9,3,2]
+KNOB=[3,1e9,3,2]
 SIZES = np.dtype(
     [
         ("tasks", "i8"),
@@ -88,11 +89,11 @@ class Relaxation(NamedTuple):
     entry: Ints  # by task: its place in the dual
     wanted: Floats  # by entry: the task's need, or minus the row's limit
     lightest: Ints  # by task
-    heaviness: Floats
+    heaviness: Floats  # measures × tasks: those loads, as `stretch` takes them
+    spread: np.ndarray  # by measure
     knob: Floats
     offered: Ints  # agents × measures: the load of all its live pairs
     spare: Ints  # by measure: the agents' room, less the least that the open tasks take
-    usual: Ints  # and that by task
     items: Items
     rows: LiveRows
     agent: np.ndarray
@@ -121,11 +122,11 @@ def new_relaxation(given: Given, state: State, tolerance: float) -> Relaxation:
         entry=np.empty(n, np.int64),
         wanted=np.empty(entries),
         lightest=np.empty(n, np.int64),
-        heaviness=np.zeros(n),
+        heaviness=np.zeros((measures, n)),
+        spread=np.zeros(measures, SPREAD),
         knob=np.array(KNOB, float),
         offered=np.empty((m, measures), np.int64),
         spare=np.empty(measures, np.int64),
-        usual=np.empty(measures, np.int64),
         items=Items(cost, priced, np.empty(count, np.uint32), fill, load, taken, share),
         rows=LiveRows(
             np.zeros(len(rows.start), np.int64),
@@ -168,8 +169,6 @@ def gather(given: Given, state: State, prices: Prices, at: Relaxation) -> None:
             paid += price * max(-free, 0)
             most = min(limits.most[i, r] - carried, total)
             free = max(free, 0) if price > 0 else most
-            if at.spare[r] * at.knob[1] < at.usual[r]:
-                least = max(least, most - at.spare[r])
             if least > 0 or min(free, most) < total:
                 _add_measure(at.measures[i, at.agent[i]["measures"]], r, least, free, most)
                 at.measures[i, at.agent[i]["measures"]]["price"] = price
@@ -197,13 +196,13 @@ def _find_rooms(given: Given, state: State, at: Relaxation, r: int) -> None:
             total += load
         at.offered[i, r] = total
         spare += min(total, given.agents.limits.most[i, r] - state.carried[i, r])
-    length = 1e-9
+    length = 0.0
     for k in range(tasks):
         demand += at.lightest[k] * state.need[at.place[k]]
         length += float(at.lightest[k]) ** 2
-    for k in range(tasks * (r == 0)):
-        at.heaviness[k] = at.lightest[k] / np.sqrt(length)
-    at.spare[r], at.usual[r] = spare - demand, demand // max(tasks, 1)
+    for k in range(tasks):
+        at.heaviness[r, k] = at.lightest[k] / np.sqrt(max(length, 1.0))
+    at.spare[r] = spare - demand
 
 
 @inline
@@ -433,11 +432,9 @@ def climb(
             for k in range(len(share)):
                 share[k] += blend * (taken[k] * opened - share[k]) + DENORMAL_GUARD
         best, pace, fails, _ = advance(dual, bound, best, aim, pace, fails, turn, memory, sizes["tasks"])
-        along = 0.0
-        for k in range(sizes["tasks"]):
-            along += (dual.trial[k] - dual.price[k]) * at.heaviness[k]
-        for k in range(sizes["tasks"]):
-            dual.trial[k] += at.knob[0] * along * at.heaviness[k]
+        for r in range(len(at.spread)):
+            heaviness = at.heaviness[r, : sizes["tasks"]]
+            stretch(dual.price, dual.trial, dual.missing, heaviness, at.spread[r], at.knob[0])
         if best > enough:
             return best, pace, False
     return best, pace, False

@@ -50,17 +50,18 @@ class Ascent:
     def effort(self) -> int:
         return int(self.state.effort[0])
 
-    def bounds(self, run: Run, rounds: int, finest: float, enough: float) -> Iterator[float]:
-        """Yields rising bounds, and offers the run the solutions that it meets."""
+    def bounds(self, run: Run, rounds: int, finest: float, enough: float, offering: bool = True) -> Iterator[float]:
+        """Yields rising bounds. It may offer the run the solutions that it meets."""
         size = self.parts.form.cost_scale * max(self.parts.n_agents / FEW_AGENTS, 1)
         calls = count()
 
         def go_on(goal: float, aim: float, pace: float, steps: int) -> tuple[float, float, bool]:
-            wanted, resume = run.cutoff if self.offering else -np.inf, next(calls) > 0
+            nonlocal offering
+            wanted, resume = run.cutoff if offering else -np.inf, next(calls) > 0
             bound, pace, found = climb(*self.arguments, goal, wanted, aim, pace, steps, resume)
             if found:
                 choice = self.parts.choice(solution_of(self.given, self.state, self.at))
-                self.offering = run.offer(choice) and run.cutoff < wanted
+                offering = run.offer(choice) and run.cutoff < wanted
                 return go_on(goal, aim, pace, steps // 2)
             return bound, pace, False
 
@@ -69,7 +70,6 @@ class Ascent:
             calls = count()
             return stages.Core(go_on, PAIR_EFFORT * len(self.given.cost) + 1, whole=True)
 
-        self.offering = True
         relaxation = stages.Relaxation(self.at.dual.price, lambda: (self.solve(), False), narrow, 0)
         for bound, _ in stages.stages(relaxation, 2 * size, finest * size, rounds, enough):
             yield bound
