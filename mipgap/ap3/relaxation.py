@@ -125,7 +125,9 @@ def climb(
         bound = _relax(triples, dual, dual.trial if turn < rounds else dual.price)
         if turn == rounds:
             return bound, pace, False
-        best, pace, fails, solved = advance(dual, bound, best, aim, pace, fails, turn, memory, len(dual.price))
+        best, pace, fails, solved = advance(
+            dual, bound, best, aim, pace, fails, turn, memory, len(dual.price)
+        )
         if solved or best > enough:
             return best, pace, solved
         for p in range(triples.optional_start, triples.optional_end):

@@ -14,7 +14,7 @@ def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
     if model is not None:
         _with_model(form, run, model)
     elif isinstance(form, RuledForm) or form.problem.n_resources > 1:
-        from mipgap.gap.ruled.auto import ruled_search
+        from mipgap.gap.ruled.exact.auto import ruled_search
 
         ruled_search(form, run)
     else:
@@ -26,7 +26,7 @@ def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
 def _with_model(form: GapForm, run: Run, model: "UserProgram") -> None:
     """The tree takes any rule that speaks only of the assignment."""
     if (rows := model.rows_on_options()) is not None:
-        from mipgap.gap.ruled.auto import ruled_search
+        from mipgap.gap.ruled.exact.auto import ruled_search
 
         for start in run.starts:
             if solution := model.solution_of(start):

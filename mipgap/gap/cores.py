@@ -24,7 +24,7 @@ ROUNDS, FINEST = 200, 1 / 32  # finer than the tree's first prices, as these are
 
 
 class GapGuide:
-    """For one resource. `form` is a relaxation: it may lack the user's rules, and part of their objective.
+    """For one resource. `form` may lack the user's rules, and part of their objective.
 
     `objections(taken, refused)` marks the taken pairs that take part in breaking such a rule.
     """

@@ -28,7 +28,7 @@ def guide_for(form: GapForm, run: Run, model: "UserProgram | None" = None) -> Gu
     if isinstance(form, RuledForm) or form.problem.n_resources > 1:
         from mipgap.gap.ruled.cores import RuledGuide
 
-        return RuledGuide(with_rules(form), run, model and model.rows_on_options())
+        return RuledGuide(with_rules(form), run, model.rows_on_options() if model else None)
     if model is None:
         return GapGuide(form, run)
     return GapGuide(form, run, model.other_costs == 0, model.objections)

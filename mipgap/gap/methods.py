@@ -149,5 +149,9 @@ RULED_METHODS = Catalogue(
         "ejection-chain": Method(_ruled_ejection_chain, start_iterations=100),
         "greedy": Method(_ruled_greedy, start_iterations=1, one_run=True),
     },
-    bound={"colgen": Method(_ruled_colgen), "lp": METHODS.bound["lp"], "lagrangean": Method(_ruled_lagrangean)},
+    bound={
+        "colgen": Method(_ruled_colgen),
+        "lp": METHODS.bound["lp"],
+        "lagrangean": Method(_ruled_lagrangean),
+    },
 )

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -163,8 +163,10 @@ def with_rules(form: GapForm) -> RuledForm:
         return form
     ones, none = np.ones(form.n_tasks, np.int64), np.zeros(form.capacity.shape)
     items = CrewItems(form.task, form.n_tasks, ones, ones[form.task])
+    plain: dict[str, Any] = {f.name: getattr(form, f.name) for f in fields(form)}
+    plain["items"] = items
     return RuledForm(
-        **{f.name: getattr(form, f.name) for f in fields(form)} | {"items": items},
+        **plain,
         least_load=0 * form.capacity,
         free_load=form.capacity,
         load_unit=[Fraction(1)] * len(none),

@@ -18,7 +18,9 @@ REFINED_ROUNDS = (400, 1500)  # in a stage, each time; longer ones have never pa
 REFINE_SHARE = 0.1  # few problems gain from finer prices
 REFINE_PAUSE = 5  # times its effort, because the next refinement is that much longer
 MIP_SHARE, LEAST_MIP_SHARE = 0.2, 0.02  # the tree usually wins
-FLOOR_SHARE = 0.5  # about a quarter of all the effort, so a proof takes at most four times the MIP's
+FLOOR_SHARE = (
+    0.5  # about a quarter of all the effort, so a proof takes at most four times the MIP's
+)
 
 
 class Portfolio(NamedTuple):

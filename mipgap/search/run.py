@@ -109,7 +109,9 @@ class Run:
         if value is None or value >= self.value:
             return value is not None
         if self.judge is None:
-            self.accept(Solution(choice.astype(np.int64), value, self.form.objective(choice)), event)
+            self.accept(
+                Solution(choice.astype(np.int64), value, self.form.objective(choice)), event
+            )
         elif solution := self.judge(choice):
             self.accept(solution, event)
         return self.value <= value

@@ -73,7 +73,9 @@ class Master(ABC):
     def confine(self, floor: Floats, ceiling: Floats) -> None:
         """Hold the task prices in this box."""
         floor = np.minimum(floor, self._leaving_cost)  # no price can pass that of leaving out
-        floor, ceiling = np.where(self._is_inequality, np.maximum([floor, ceiling], 0), [floor, ceiling])
+        floor, ceiling = np.where(
+            self._is_inequality, np.maximum([floor, ceiling], 0), [floor, ceiling]
+        )
         floor[self._is_inequality & (floor == 0)] = -self._unit  # then the row's own slack is used
         self._solver.set_costs(self._artificial, np.r_[ceiling, -floor] / self._unit)
 
@@ -120,7 +122,10 @@ class Master(ABC):
     def _load(self, columns: ColumnCosts) -> None:
         if columns:
             rows, amounts = zip(*map(self._entries, columns), strict=True)
-            start, cost = np.cumsum([0, *map(len, rows)]), np.array([*columns.values()]) / self._unit
+            start, cost = (
+                np.cumsum([0, *map(len, rows)]),
+                np.array([*columns.values()]) / self._unit,
+            )
             self._solver.add_columns(Columns(cost, start, np.hstack(rows), np.hstack(amounts)))
 
 

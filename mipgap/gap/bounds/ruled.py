@@ -1,16 +1,14 @@
 """`lagrangean` and `colgen` under rules: the agents' own rules lie inside their sets."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
-from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.bounds.colgen import Options, Stabilised, generate
-from mipgap.gap.bounds.lagrangean import FINEST_AIM, KNAPSACK_TOLERANCE, ROUNDS
+from mipgap.gap.bounds.lagrangean import FINEST_AIM, ROUNDS
 from mipgap.gap.bounds.ruled_master import RuledMaster
 from mipgap.gap.bounds.sets import AgentSets
-from mipgap.gap.ruled.makespan import simple_bound
+from mipgap.gap.ruled.exact.makespan import simple_bound
 from mipgap.problems.ruled_form import RuledForm, loads_form
 from mipgap.search.bound_run import BoundRun
 
@@ -36,7 +34,11 @@ def colgen(form: RuledForm, run: BoundRun, options: Options) -> None:
     elif (sets := AgentSets(form, run)).feasible:
         scheme = Stabilised(sets)
         if not run.should_stop():
-            generate(scheme, RuledMaster(sets, scheme.first, float(np.abs(scheme.centre).max(initial=0))), options)
+            generate(
+                scheme,
+                RuledMaster(sets, scheme.first, float(np.abs(scheme.centre).max(initial=0))),
+                options,
+            )
             run.columns = sets.as_stated(run.columns or [])
 
 
@@ -60,8 +62,8 @@ def _bisect(form: RuledForm, run: BoundRun, method: Callable[[RuledForm, BoundRu
         step = max(2 * step, FINEST_MAKESPAN * low)
         tried = min(low + step / 2, (low + high) / 2, form.ceiling)
         tried = np.floor(tried) if scale.whole else tried
-        fitting = _Fitting(run, loads_form(form, tried))
-        method(fitting.form, fitting)
+        fitting = _Fitting(run, within := loads_form(form, tried))
+        method(within, fitting)
         run.iterations += fitting.iterations
         if not fitting.is_infeasible:
             high = tried

@@ -6,7 +6,7 @@ from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.bounds.lagrangean import KNAPSACK_TOLERANCE
 from mipgap.gap.bounds.master import ColumnCosts
 from mipgap.gap.ruled.decomposition import decompose
-from mipgap.gap.ruled.root import Ascent, first_prices
+from mipgap.gap.ruled.exact.root import Ascent, first_prices
 from mipgap.gap.ruled.state import CLOSED_AGENT, UNDECIDED
 from mipgap.problems.pairs import starts
 from mipgap.problems.ruled_form import RuledForm
@@ -33,7 +33,7 @@ class AgentSets:
         ascent, run = self.ascent, self.run
         for bound in ascent.bounds(run, rounds, finest_aim, self.form.ceiling, offering=False):
             self.stages += 1
-            run.raise_bound(bound)
+            run.raise_bound(bound, self._task_prices())
             if run.should_stop():
                 break
         self.ascent.at = ascent.at._replace(knapsack=ascent.at.knapsack._replace(tolerance=0.0))
@@ -48,7 +48,7 @@ class AgentSets:
         rows = at.dual.price[at.sizes[0]["tasks"] : len(prices)]
         np.maximum(rows, 0, out=rows)
         bound, slots = self.ascent.solve(), np.arange(len(given.cost))
-        self.run.raise_bound(bound)
+        self.run.raise_bound(bound, self._task_prices())
         taken = (slots < state.end[given.agent]) & (at.items.taken[slots] > 0)
         return bound, np.sort(state.pair[taken])
 
@@ -75,3 +75,10 @@ class AgentSets:
                 choice = parts.choice(np.r_[np.array(pairs, int), forced[parts.agent[forced] == i]])
                 stated.append((i, tuple(self.form.task[choice].tolist())))
         return stated
+
+    def _task_prices(self) -> Floats:
+        """By the form's task. Those that are together share one price."""
+        parts, at = self.parts, self.ascent.at
+        price, count = self.ascent.prices.price.copy(), self.n_prices
+        price[at.place[:count]] = at.dual.price[:count]
+        return (price[: parts.n_tasks] / np.bincount(parts.merged))[parts.merged]

@@ -124,7 +124,9 @@ def climb(
             share, taken = pairs.share[live], pairs.taken[live]
             for k in range(len(share)):
                 share[k] += blend * (taken[k] - share[k]) + DENORMAL_GUARD
-        best, pace, fails, solved = advance(dual, bound, best, aim, pace, fails, turn, memory, len(dual.price))
+        best, pace, fails, solved = advance(
+            dual, bound, best, aim, pace, fails, turn, memory, len(dual.price)
+        )
         if solved or best > enough:
             return best, pace, solved
     return best, pace, False

@@ -5,9 +5,9 @@ import numpy as np
 from mipgap.common.arrays import Ints, Mask
 from mipgap.gap.cores import FINEST, PAIRS, ROUNDS
 from mipgap.gap.ruled.decomposition import decompose
-from mipgap.gap.ruled.makespan import simple_bound
-from mipgap.gap.ruled.neighbourhoods import Neighbourhoods
-from mipgap.gap.ruled.root import Root, first_prices
+from mipgap.gap.ruled.exact.makespan import simple_bound
+from mipgap.gap.ruled.exact.neighbourhoods import Neighbourhoods
+from mipgap.gap.ruled.exact.root import Root, first_prices
 from mipgap.problems.rows import Matrix
 from mipgap.problems.ruled_form import RuledForm, loads_form
 from mipgap.search.run import Run, SubRun

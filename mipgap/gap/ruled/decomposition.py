@@ -13,7 +13,7 @@ from mipgap.gap.ruled.limits import Agents, Limits, Rows
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.pairs import spans, starts
 from mipgap.problems.rows import Matrix, empty_matrix
-from mipgap.problems.ruled_form import RuledForm
+from mipgap.problems.ruled_form import RuledForm, loads_within
 from mipgap.problems.rules.apart import Apart
 from mipgap.problems.rules.together import leaders
 
@@ -61,6 +61,7 @@ class Decomposition:
     agents: Agents
     rows: Rows
     pair_of: Ints  # by the form's option; −1 if it cannot be used
+    merged: Ints  # by the form's task: the one here
     rows_treat_agents_alike: bool
 
     @property
@@ -89,9 +90,11 @@ class Decomposition:
         return self._options.choice(pairs)
 
     def options_of(self, pairs: Ints) -> Options:
-        start, option, task = vars(self._options).values()
+        start, option, task = self._options.start, self._options.option, self._options.task
         entries = spans(start, pairs)
-        return Options(np.append(0, np.cumsum(np.diff(start)[pairs])), option[entries], task[entries])
+        return Options(
+            np.append(0, np.cumsum(np.diff(start)[pairs])), option[entries], task[entries]
+        )
 
     @cached_property
     def sizes(self) -> Floats:
@@ -106,10 +109,9 @@ class Decomposition:
 
     def within_makespan(self, value: float) -> "Decomposition":
         """With every load held to this value of the form's makespan."""
-        limits, price = self.agents.limits, self.form.makespan_price
+        limits, allowed = self.agents.limits, loads_within(self.form, value)
         most = limits.most.copy()
-        allowed = np.floor(np.minimum(value / price, most[:, : len(price)].max(axis=0)))
-        most[:, : len(price)] = np.minimum(most[:, : len(price)], allowed.astype(np.int64))
+        most[:, : len(allowed)] = np.minimum(most[:, : len(allowed)], allowed)
         limits = limits._replace(most=most, free=np.minimum(limits.free, most))
         return replace(self, agents=self.agents._replace(limits=limits))
 
@@ -147,7 +149,7 @@ def decompose(form: RuledForm, added: Matrix | None = None) -> Decomposition:
     alike = not (count_rows or added) and all(
         isinstance(rule, Apart) for rule in form.rules if rule.across_agents
     )
-    return Decomposition(form, *columns, need, agents, rows, pair_of, alike)
+    return Decomposition(form, *columns, need, agents, rows, pair_of, task, alike)
 
 
 def _limits_and_loads(form: RuledForm) -> tuple[Limits, Ints, list[Matrix]]:
@@ -158,13 +160,15 @@ def _limits_and_loads(form: RuledForm) -> tuple[Limits, Ints, list[Matrix]]:
         least, most = _task_limits(form)
         if (even := _even_weight(form)) is not None:
             limits = _with_counts(limits, *even, least, most)
-        elif form.n_tasks > FEW_TASKS * form.n_agents and not (problem.optional_agents and least.any()):
+        elif form.n_tasks > FEW_TASKS * form.n_agents and not (
+            problem.optional_agents and least.any()
+        ):
             rows = [_count_rows(form, least, most)]
         else:
             counts = least, most, most, np.zeros(form.n_agents)
-            limits = Limits(*map(np.vstack, zip(limits, counts, strict=True)))
+            limits = Limits._make(map(np.vstack, zip(limits, counts, strict=True)))
             load = np.vstack([load, form.origin >= 0])
-    return Limits(*(np.ascontiguousarray(table.T) for table in limits)), load.T, rows
+    return Limits._make(np.ascontiguousarray(table.T) for table in limits), load.T, rows
 
 
 def _task_limits(form: RuledForm) -> tuple[Ints, Ints]:
@@ -191,15 +195,20 @@ def _even_weight(form: RuledForm) -> tuple[int, Ints] | None:
 
 def _with_counts(limits: Limits, resource: int, each: Ints, least: Ints, most: Ints) -> Limits:
     """The limits on the number of tasks as limits on that resource."""
-    limits = Limits(*(table.copy() for table in limits))
+    limits = Limits._make(table.copy() for table in limits)
     limits.least[resource] = np.maximum(limits.least[resource], least * each)
     limits.most[resource] = np.minimum(limits.most[resource], most * each)
     return limits._replace(free=np.minimum(limits.free, limits.most))
 
 
 def _count_rows(form: RuledForm, least: Ints, most: Ints) -> Matrix:
-    rows, count = empty_matrix(np.where(least > 0, least, -np.inf), 1.0 * most), len(form.cost)
-    return replace(rows, row_start=form.agent_start, column=np.arange(count), coefficient=np.ones(count))
+    rows, count = (
+        empty_matrix(np.where(least > 0, least, -np.inf), most.astype(np.float64)),
+        len(form.cost),
+    )
+    return replace(
+        rows, row_start=form.agent_start, column=np.arange(count), coefficient=np.ones(count)
+    )
 
 
 def _merged_pairs(form: RuledForm, load: Ints, most: Ints) -> tuple[Ints, Ints, Ints]:

@@ -1,4 +1,4 @@
-"""What is decided at a node of the ruled tree, and all that follows from that by the rules alone."""
+"""What is decided at a node of the ruled tree, and what follows from that by the rules alone."""
 
 from typing import NamedTuple
 
@@ -61,7 +61,9 @@ def given_pairs(parts: Decomposition, kept: Ints) -> tuple[Given, Ints]:
         rows = Rows(start, place[rows.pair[present]], rows.coefficient[present], rows.limit[needed])
     agent = parts.agent[kept].astype(np.int64)
     columns = parts.task[kept], parts.cost[kept], parts.fill[kept], parts.load[kept]
-    return Given(starts(agent, parts.n_agents), agent, *columns, parts.agents, rows), np.flatnonzero(needed)
+    return Given(
+        starts(agent, parts.n_agents), agent, *columns, parts.agents, rows
+    ), np.flatnonzero(needed)
 
 
 def new_state(given: Given, need: Ints) -> State:

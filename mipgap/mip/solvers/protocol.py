@@ -6,10 +6,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from mipgap.common.arrays import Floats, Ints
-from mipgap.problems.rows import Matrix
 
 
 class Ending(Enum):

@@ -5,8 +5,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mipgap.gap.ruled.decomposition import Decomposition, decompose
-from mipgap.gap.ruled.makespan import MakespanRoot
-from mipgap.gap.ruled.root import Root, first_prices
+from mipgap.gap.ruled.exact.makespan import MakespanRoot
+from mipgap.gap.ruled.exact.root import Root, first_prices
 from mipgap.mip.auto import by_mip, by_whole_mip
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.rows import Matrix
@@ -22,7 +22,7 @@ REFINE_WAIT, REFINE_WAIT_PER_EFFORT = 1e8, 5.0
 MIP_WAIT = 1.5e8  # most proofs are over by then, and a MIP solver's would seldom be
 CHAINS: Shares = {"due": 4e7, "share": 0.5, "least_share": 0.05}
 NEIGHBOURHOODS: Shares = {"due": 2e8, "share": 0.6, "least_share": 0.1}
-USE={"lns":True,"mip":True,"chains":True}
+
 
 def ruled_search(
     form: GapForm, run: Run, model: "UserProgram | None" = None, rows: Matrix | None = None
@@ -44,7 +44,7 @@ def ruled_search(
     plan = Portfolio(
         improvers=partial(_improvers, parts),
         refine_wait=max(REFINE_WAIT, REFINE_WAIT_PER_EFFORT * effort),
-        mips=lambda _, member: by_whole_mip(form, member, model) if USE["mip"] else iter(()),
+        mips=lambda _, member: by_whole_mip(form, member, model),
         mip_wait=MIP_WAIT,
         is_floor=True,
     )
@@ -59,12 +59,14 @@ def _improvers(parts: Decomposition, root: Callable[[], Any], run: Run) -> list[
     def chains() -> Iterator[int]:
         from mipgap.gap.ruled.heuristics.plans import improvements
 
-        yield from improvements(parts, run, getattr(root(), "rise", None))
+        yield from improvements(
+            parts, run, priced.rise if isinstance(priced := root(), Root) else None
+        )
 
     def neighbourhoods() -> Iterator[int]:
-        from mipgap.gap.ruled.neighbourhoods import neighbourhood_searches
+        from mipgap.gap.ruled.exact.neighbourhoods import neighbourhood_searches
 
-        if isinstance(root(), Root) and USE["lns"]:
+        if isinstance(root(), Root):
             yield from neighbourhood_searches(root, run)
 
-    return [Searcher(neighbourhoods(), **NEIGHBOURHOODS), Searcher(chains(), **CHAINS)][:1+USE["chains"]]
+    return [Searcher(neighbourhoods(), **NEIGHBOURHOODS), Searcher(chains(), **CHAINS)]

@@ -32,7 +32,11 @@ def classes(owner: Ints, table: Ints, count: int) -> Ints:
     if len(first) == count:
         return np.arange(count)
     # Equal keys only suggest equal rows.
-    leader, order, size = first[place], np.argsort(owner, kind="stable"), np.bincount(owner, minlength=count)
+    leader, order, size = (
+        first[place],
+        np.argsort(owner, kind="stable"),
+        np.bincount(owner, minlength=count),
+    )
     leader = np.where(size == size[leader], leader, np.arange(count))
     start, own = np.cumsum(size) - size, owner[order]
     same = order[np.arange(len(order)) - start[own] + start[leader[own]]]

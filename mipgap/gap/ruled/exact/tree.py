@@ -9,35 +9,23 @@ from mipgap.gap.exact.branching import learn
 from mipgap.gap.exact.tree import FIRST_LEVELS, LEVEL, NODE_EFFORT, REFUSED, SAVED_PRICES
 from mipgap.gap.relaxation.prices import KNAPSACK_TOLERANCE
 from mipgap.gap.ruled.decomposition import Decomposition
-from mipgap.gap.ruled.node import Tuning, choose_branch, evaluate, solution_of
-from mipgap.gap.ruled.penalties import Penalties, new_penalties, penalise
-from mipgap.gap.ruled.relaxation import (
-    Prices,
-    Relaxation,
-    climb,
-    gather,
-    new_prices,
-    new_relaxation,
-    scatter,
-)
+from mipgap.gap.ruled.exact.node import choose_branch, evaluate, solution_of
+from mipgap.gap.ruled.exact.refusal import refuse_agent, refuse_pair
+from mipgap.gap.ruled.limits import Twins
+from mipgap.gap.ruled.relaxation.penalties import Penalties, new_penalties
+from mipgap.gap.ruled.relaxation.workspace import Prices, Relaxation, new_prices, new_relaxation
 from mipgap.gap.ruled.state import (
     OPEN,
     Given,
     State,
     choose,
-    close,
-    drop,
     given_pairs,
     new_state,
-    propagate,
     undo_choices,
 )
-from mipgap.gap.ruled.limits import Twins
-from mipgap.gap.ruled.refusal import refuse_agent, refuse_pair
 from mipgap.kernels.jit import inline, inline_once, kernel
 from mipgap.search.tree import BRANCH, DEPTH, LEVELS, TargetTree, depth_first
 
-TUNE = {"rounds": 28, "pace": 0.25, "agent_doubt": 0.0, "searching": True, "dive": False, "agent_rounds": 28}
 STEP = np.dtype([("branch", "i8"), ("n_chosen", "i8"), ("bound", "f8")])
 
 
@@ -63,13 +51,13 @@ class Node(NamedTuple):
     size: Floats  # by pair and then by agent: how much deciding it changes
     pseudo_costs: np.ndarray  # likewise
     branch: Ints  # by LEVEL and REFUSED
-    tune: Tuning
 
 
 def new_trail(levels: int, n_agents: int, n_prices: int, old: tuple[np.ndarray, ...] = ()) -> Trail:
     """It starts with the levels of the `old` one."""
     price = np.empty((min(levels, 1 + SAVED_PRICES // n_prices), n_prices))
-    trail = Trail(np.empty(levels, STEP), *np.empty((2, levels, n_agents), np.int64), price)
+    end, status = np.empty((2, levels, n_agents), np.int64)
+    trail = Trail(np.empty(levels, STEP), end, status, price)
     for rows, saved in zip(trail, old, strict=False):
         rows[: len(saved)] = saved
     return trail
@@ -79,7 +67,12 @@ class Tree(TargetTree):
     """Over the `kept` pairs. `price` and `pseudo_costs` are by the whole decomposition."""
 
     def __init__(
-        self, parts: Decomposition, twins: Twins, kept: Ints, price: Floats, pseudo_costs: np.ndarray, **tune: Any
+        self,
+        parts: Decomposition,
+        twins: Twins,
+        kept: Ints,
+        price: Floats,
+        pseudo_costs: np.ndarray,
     ) -> None:
         super().__init__(FIRST_LEVELS)
         given, rows = given_pairs(parts, kept)
@@ -96,10 +89,9 @@ class Tree(TargetTree):
             new_relaxation(given, state, self.tolerance),
             new_penalties(given, state),
             new_trail(FIRST_LEVELS, parts.n_agents, len(prices.price)),
-            parts.sizes[self.origins]**tune.pop('sp',1),
+            parts.sizes[self.origins],
             pseudo_costs[self.origins],
             np.array([-1, 0], np.int64),
-            Tuning(**TUNE | tune),
         )
 
     @property
@@ -113,7 +105,9 @@ class Tree(TargetTree):
         return _explore(self.node, self.cursor, target, overshoot, budget, nodes)
 
     def solution(self) -> Ints:
-        return self.options.choice(solution_of(self.node.given, self.node.state, self.node.relaxation))
+        return self.options.choice(
+            solution_of(self.node.given, self.node.state, self.node.relaxation)
+        )
 
     def split(self) -> Self | None:
         other = super().split()
@@ -154,14 +148,14 @@ def _explore(
 def _visit(node: Node, depth: int, target: float, overshoot: float) -> int:
     given, state, at, level = node.given, node.state, node.relaxation, node.branch[LEVEL]
     state.effort[0] += NODE_EFFORT
-    outcome, bound = evaluate(given, state, node.prices, at, node.penalties, target, overshoot, node.tune)
+    outcome, bound = evaluate(given, state, node.prices, at, node.penalties, target, overshoot)
     if level >= 0:
         step = node.trail.step[level]
         gain, gap = bound - step["bound"], target - step["bound"]
         learn(node.pseudo_costs, step["branch"], node.branch[REFUSED], gain, gap, overshoot)
     node.branch[LEVEL] = -1
     if outcome == BRANCH:
-        branch = choose_branch(given, state, at, node.penalties.share, node.size, node.pseudo_costs, node.tune)
+        branch = choose_branch(given, state, at, node.penalties.share, node.size, node.pseudo_costs)
         _save(node, depth, branch, bound)
         if branch < len(given.cost):
             choose(given, state, branch)

@@ -10,8 +10,8 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.ruled.decomposition import decompose
-from mipgap.gap.ruled.root import Root, first_prices
-from mipgap.gap.ruled.tree import Tree
+from mipgap.gap.ruled.exact.root import Root, first_prices
+from mipgap.gap.ruled.exact.tree import Tree
 from mipgap.problems.ruled_form import LoadsForm, RuledForm, loads_form, loads_within
 from mipgap.problems.scale import TOLERANCE
 from mipgap.search.run import Run
@@ -22,7 +22,9 @@ class _Fitting(Run):
     """Takes the bounds of one question, and stops with the whole run. Any thread may use it."""
 
     def __init__(self, whole: Run, form: LoadsForm) -> None:
-        super().__init__(form, replace(whole.settings, target=None, gap=0.0, iterations=None), whole.clock)
+        super().__init__(
+            form, replace(whole.settings, target=None, gap=0.0, iterations=None), whole.clock
+        )
         self.whole = whole
 
     def should_stop(self) -> bool:

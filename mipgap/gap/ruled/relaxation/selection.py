@@ -9,11 +9,25 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.relaxation.knapsack import MARGIN, NOTHING
-from mipgap.gap.ruled.core_search import Core, new_core, reversal_losses, search, tabulate
-from mipgap.gap.ruled.measures import ENDLESS_LOSS, improve_rate, overtime_cost, reduce_profits
+from mipgap.gap.ruled.relaxation.core_search import (
+    Core,
+    new_core,
+    reversal_losses,
+    search,
+    tabulate,
+)
+from mipgap.gap.ruled.relaxation.measures import (
+    ENDLESS_LOSS,
+    improve_rate,
+    overtime_cost,
+    reduce_profits,
+)
 from mipgap.kernels.jit import inline, inner
 
 WIDEST, WIDEST_FOR_LOSSES = 512, 2048  # cells in a table's row; larger loads are rounded down
+# Steps of a search, beyond one descent: for the best set, and for one item's loss. Past them the
+# tables' bound must do.
+MOST_STEPS, LOSS_STEPS = 10_000, 100
 GROWTH = 4  # of the core's limit, after a core that held no feasible set
 CALL_EFFORT, ITEM_EFFORT, RATE_EFFORT = 100, 2, 5  # measured nanoseconds; the last two by measure
 # What the last call for the same agent found, since the next one is much like it.
@@ -34,7 +48,13 @@ def new_selection(items: int, measures: int, effort: Ints) -> Selection:
 
 @inner
 def select(
-    work: Selection, profit: Floats, load: Ints, first: int, measures: np.ndarray, taken: Ints, last: np.void
+    work: Selection,
+    profit: Floats,
+    load: Ints,
+    first: int,
+    measures: np.ndarray,
+    taken: Ints,
+    last: np.void,
 ) -> float:
     """An upper bound on the value, which is that of `taken` unless the search ran out of steps.
 
@@ -64,7 +84,7 @@ def select(
     limit, floor = min(best, 2 * last["loss"]) + tie, 0.0
     while best > floor + tie:
         count = tabulate(core, reduced, load, first, measures, limit, WIDEST)
-        found, floor = search(core, reduced, measures, count, best, tie, -1, 0, core.searches[1])
+        found, floor = search(core, reduced, measures, count, best, tie, -1, 0, MOST_STEPS)
         if found < best:
             for k in range(len(profit)):
                 taken[k] = reduced[k] > 0
@@ -118,7 +138,9 @@ def losses(
             k = core.level[p]["item"]
             if loss[k] < work.known[k] - tie:
                 known, side = work.known[k], 1 - taken[k]
-                found, floor = search(core, reduced, measures, count, known, tie, p, side, core.searches[2])
+                found, floor = search(
+                    core, reduced, measures, count, known, tie, p, side, LOSS_STEPS
+                )
                 loss[k] = max(loss[k], floor)
                 for later in range(p + 1, count * (found < known)):
                     item = core.level[later]["item"]

@@ -1,28 +1,17 @@
 """One node of the ruled tree: propagate, bound, fix what passes the target, pick a branch."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.exact.branching import LEAST_DOUBT, expected_gain
 from mipgap.gap.exact.node import AGAIN, HAIR, PACE, PASSES, PENALTY_REACH, ROUNDS
-from mipgap.gap.ruled.penalties import Penalties, penalise
-from mipgap.gap.ruled.relaxation import Prices, Relaxation, climb, gather, scatter
+from mipgap.gap.ruled.relaxation.gather import gather, scatter
+from mipgap.gap.ruled.relaxation.penalties import Penalties, penalise
+from mipgap.gap.ruled.relaxation.volume import climb
+from mipgap.gap.ruled.relaxation.workspace import Prices, Relaxation
 from mipgap.gap.ruled.state import OPEN, UNDECIDED, Given, State, choose, close, drop, propagate
 from mipgap.kernels.jit import inline, inline_once
 from mipgap.search.tree import BRANCH, CLOSED, FOUND
-
-LEAST_AGENT_DOUBT = 0.02  # an agent that the relaxation is surer of can wait behind the pairs
-
-
-class Tuning(NamedTuple):
-    rounds: int
-    pace: float
-    agent_doubt: float
-    searching: bool
-    dive: bool
-    agent_rounds: int
 
 
 @inline_once
@@ -34,7 +23,6 @@ def evaluate(
     penalties: Penalties,
     target: float,
     overshoot: float,
-    tune: Tuning,
 ) -> tuple[int, float]:
     """Returns what to do with the node, and its bound.
 
@@ -51,13 +39,12 @@ def evaluate(
         if live == 0:
             return (FOUND if at.sizes[0]["paid"] <= target else CLOSED), at.sizes[0]["paid"]
         before, aim = live, target + overshoot
-        rounds = tune.agent_rounds if at.sizes[0]["undecided"] else tune.rounds
-        bound, _, solved = climb(given, state, prices, at, target, target, aim, tune.pace, rounds, False)
+        bound, _, solved = climb(given, state, prices, at, target, target, aim, PACE, ROUNDS, False)
         scatter(given, state, prices, at)
         if solved or bound > target:
             return (FOUND if solved else CLOSED), bound
         reach = target - bound + HAIR * overshoot
-        penalise(given, state, at, penalties, reach * PENALTY_REACH, tune.searching)
+        penalise(given, state, at, penalties, reach * PENALTY_REACH, True)
         if not _fix_beyond(given, state, at, penalties, reach):
             return CLOSED, np.inf
     return BRANCH, bound
@@ -87,16 +74,23 @@ def _fix_beyond(
 
 @inline
 def choose_branch(
-    given: Given, state: State, at: Relaxation, share: Floats, size: Floats, pseudo_costs: np.ndarray, tune: Tuning
+    given: Given,
+    state: State,
+    at: Relaxation,
+    share: Floats,
+    size: Floats,
+    pseudo_costs: np.ndarray,
 ) -> int:
     """A pair, or past the pairs an agent, by doubt × size × expected gain. Agents come first."""
     best, chosen, count = -1.0, -1, len(given.cost)
     for i in range(len(state.end)):
         doubt = at.agent[i]["open_share"] * (1 - at.agent[i]["open_share"])
-        if state.status[i] == UNDECIDED and doubt >= tune.agent_doubt:
-            merit = (doubt + LEAST_DOUBT) * size[count + i] * expected_gain(pseudo_costs, count + i) ** 2
-            if tune.dive:
-                merit = at.agent[i]["open_share"]
+        if state.status[i] == UNDECIDED:
+            merit = (
+                (doubt + LEAST_DOUBT)
+                * size[count + i]
+                * expected_gain(pseudo_costs, count + i) ** 2
+            )
             if merit > best:
                 best, chosen = merit, count + i
     for i in range(len(state.end) * (chosen < 0)):
@@ -104,8 +98,6 @@ def choose_branch(
             pair = state.pair[slot]
             doubt = share[pair] * (1 - share[pair] + LEAST_DOUBT)
             merit = doubt * size[pair] * expected_gain(pseudo_costs, pair) ** 3
-            if tune.dive:
-                merit = share[pair] ** 4 * doubt * size[pair]
             if merit > best:
                 best, chosen = merit, pair
     return chosen

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -15,13 +14,15 @@ from mipgap.gap.relaxation.ascent import FEW_AGENTS, PAIR_EFFORT
 from mipgap.gap.relaxation.prices import KNAPSACK_TOLERANCE, most_effort
 from mipgap.gap.relaxation.rates import capacity_rates
 from mipgap.gap.ruled.decomposition import Decomposition
-from mipgap.gap.ruled.node import solution_of
-from mipgap.gap.ruled.penalties import new_penalties, penalise
-from mipgap.gap.ruled.relaxation import climb, gather, new_prices, new_relaxation, scatter
-from mipgap.gap.ruled.state import given_pairs, new_state, propagate
-from mipgap.gap.ruled.tree import Tree
+from mipgap.gap.ruled.exact.node import solution_of
+from mipgap.gap.ruled.exact.tree import Tree
+from mipgap.gap.ruled.exact.twins import find_twins
 from mipgap.gap.ruled.limits import Twins
-from mipgap.gap.ruled.twins import find_twins
+from mipgap.gap.ruled.relaxation.gather import gather, scatter
+from mipgap.gap.ruled.relaxation.penalties import new_penalties, penalise
+from mipgap.gap.ruled.relaxation.volume import climb
+from mipgap.gap.ruled.relaxation.workspace import Prices, Relaxation, new_prices, new_relaxation
+from mipgap.gap.ruled.state import Given, State, given_pairs, new_state, propagate
 from mipgap.problems.items import ListedItems
 from mipgap.problems.scale import TOLERANCE
 from mipgap.search import stages
@@ -43,14 +44,16 @@ class Ascent:
             gather(*self.arguments)
 
     @property
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[Given, State, Prices, Relaxation]:
         return self.given, self.state, self.prices, self.at
 
     @property
     def effort(self) -> int:
         return int(self.state.effort[0])
 
-    def bounds(self, run: Run, rounds: int, finest: float, enough: float, offering: bool = True) -> Iterator[float]:
+    def bounds(
+        self, run: Run, rounds: int, finest: float, enough: float, offering: bool = True
+    ) -> Iterator[float]:
         """Yields rising bounds. It may offer the run the solutions that it meets."""
         size = self.parts.form.cost_scale * max(self.parts.n_agents / FEW_AGENTS, 1)
         calls = count()
@@ -71,7 +74,12 @@ class Ascent:
             return stages.Core(go_on, PAIR_EFFORT * len(self.given.cost) + 1, whole=True)
 
         relaxation = stages.Relaxation(self.at.dual.price, lambda: (self.solve(), False), narrow, 0)
+        best, gain, self.at.spread["wait"] = -np.inf, 0.0, True
         for bound, _ in stages.stages(relaxation, 2 * size, finest * size, rounds, enough):
+            if np.isfinite(best) and bound > -np.inf:
+                self.at.spread["wait"] &= bound - best > gain
+                gain = bound - best
+            best = max(best, bound)
             yield bound
 
     def solve(self) -> float:
@@ -85,7 +93,12 @@ class Root:
     """A solution that uses pair p and beats the incumbent costs at least bound + rise[p]."""
 
     def __init__(
-        self, parts: Decomposition, run: Run, price: Floats, rounds: int = ROUNDS, finest: float = FIRST_REACH
+        self,
+        parts: Decomposition,
+        run: Run,
+        price: Floats,
+        rounds: int = ROUNDS,
+        finest: float = FIRST_REACH,
     ) -> None:
         self.parts, self.form, self.price = parts, parts.form, price
         self.bound, self.rise, self.effort = 0.0, np.zeros(len(parts.cost)), 0
@@ -133,9 +146,9 @@ class Root:
         """The pairs that a solution of at most `target` can use."""
         return np.flatnonzero(self.rise <= (target - self.bound) * (1 + TOLERANCE))
 
-    def tree_on(self, kept: Ints, **tune: Any) -> Tree:
+    def tree_on(self, kept: Ints) -> Tree:
         """A search over just these pairs."""
-        tree = Tree(self.parts, self.twins, kept, self.price, self.pseudo_costs, **tune)
+        tree = Tree(self.parts, self.twins, kept, self.price, self.pseudo_costs)
         tree.node.prices.rate[:] = self.rate
         return tree
 

@@ -56,7 +56,9 @@ def reduce_profits(
         reduced[k] = profit[k]
     for measure in measures:
         rate, weight = measure["rate"], load[measure["row"], first:]
-        peak = measure["most"] if rate > measure["price"] else max(measure["free"], measure["least"])
+        peak = (
+            measure["most"] if rate > measure["price"] else max(measure["free"], measure["least"])
+        )
         measure["peak"] = peak = measure["least"] if rate < 0 else peak
         upper += rate * peak - overtime_cost(measure, peak)
         size += abs(rate) * measure["most"] + overtime_cost(measure, peak)

@@ -6,8 +6,9 @@ import numpy as np
 
 from mipgap.common.arrays import Floats
 from mipgap.gap.relaxation.knapsack import MARGIN, NOTHING
-from mipgap.gap.ruled.relaxation import Relaxation, fill_gains, fill_profits
-from mipgap.gap.ruled.selection import losses
+from mipgap.gap.ruled.relaxation.selection import losses
+from mipgap.gap.ruled.relaxation.volume import fill_gains, fill_profits
+from mipgap.gap.ruled.relaxation.workspace import Relaxation
 from mipgap.gap.ruled.state import CLOSED_AGENT, OPEN, Given, State
 from mipgap.kernels.jit import inline_once, kernel
 
@@ -30,7 +31,7 @@ def new_penalties(given: Given, state: State) -> Penalties:
 def penalise(
     given: Given, state: State, at: Relaxation, penalties: Penalties, reach: float, searching: bool
 ) -> None:
-    """The sets must stand solved at the best prices. Each part of a penalty counts up to `reach`."""
+    """The sets must stand solved at the best prices. A penalty's parts count up to `reach`."""
     items, loss, tasks = at.items, penalties.loss, at.sizes[0]["tasks"]
     release, displacement = penalties.release, penalties.displacement
     _penalise_agents(given, at, loss, reach)
@@ -43,7 +44,18 @@ def penalise(
         profit, measures = at.knapsack.profit[: end - first], at.measures[i, : agent["measures"]]
         fill_profits(items, at.dual.price, first, profit)
         taken, own = items.taken[first:end], loss[first:end]
-        losses(at.selection, profit, items.load, first, measures, taken, agent["worth"], reach, searching, own)
+        losses(
+            at.selection,
+            profit,
+            items.load,
+            first,
+            measures,
+            taken,
+            agent["worth"],
+            reach,
+            searching,
+            own,
+        )
         for slot in range(first, end * agent["opened"]):
             task, held = items.task[slot], loss[slot] * items.taken[slot]
             if state.status[i] == OPEN:

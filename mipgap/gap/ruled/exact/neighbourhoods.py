@@ -10,8 +10,7 @@ from mipgap.gap.exact.rins import FEWEST_TASKS, FIRST_TASKS, NOISE
 from mipgap.gap.exact.root import COPY_EFFORT
 from mipgap.gap.relaxation.groups import Ties
 from mipgap.gap.relaxation.subproblem import PAIR_EFFORT
-from mipgap.gap.ruled.root import Root
-from mipgap.problems.items import ListedItems
+from mipgap.gap.ruled.exact.root import Root
 from mipgap.search.run import Run
 from mipgap.search.targets import overshoot_for, small_step
 from mipgap.search.tree import SLICE
@@ -28,7 +27,6 @@ class Neighbourhoods:
     def __init__(self, root: Root, random: np.random.Generator) -> None:
         self.root, self.parts, self.random = root, root.parts, random
         self.ties = Ties(root.form, root.rises(), random)
-        self.tasks = ListedItems(self.parts.task, self.parts.n_tasks)
 
     def of_related_agents(self, pairs: Ints, count: float) -> Mask:
         """By task: those of some agents that want each other's."""
@@ -36,7 +34,7 @@ class Neighbourhoods:
         owner, choice = np.zeros(form.n_tasks, np.int64), parts.choice(pairs)
         owner[form.task[choice]] = form.agent[choice]
         inside = self.ties.related_agents(owner, count, np.ones(form.n_agents))
-        return self.tasks.covered(pairs[inside[parts.agent[pairs]]])
+        return np.isin(np.arange(parts.n_tasks), parts.task[pairs[inside[parts.agent[pairs]]]])
 
     def in_dispute(self, pairs: Ints, count: float) -> Mask:
         """By task: those on which the solution and the relaxation differ most, as in RINS."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
-from mipgap.gap.ruled.measures import ENDLESS_LOSS, loss_at
+from mipgap.gap.ruled.relaxation.measures import ENDLESS_LOSS, loss_at
 from mipgap.kernels.jit import inline, inner
 from mipgap.kernels.simd import larger
 
@@ -19,7 +19,7 @@ LONGEST_SORT = 200  # items; sorting by insertion is quadratic
 LARGEST_CODE = 1 << 46  # so that it can be scattered without overflow
 VISITED_BITS = 12  # of a place among the visited states: about as many as a search has steps
 SCATTERING = 40_503  # odd, and about 2^16 divided by the golden ratio
-ROW_EFFORT, STEP_EFFORT, CELLS_PER_EFFORT = 12, 6, 3  # measured nanoseconds, for each measure
+ROW_EFFORT, STEP_EFFORT, CELLS_PER_EFFORT = 12, 11, 3  # measured nanoseconds, for each measure
 LEVEL = np.dtype(
     [
         ("item", "i8"),
@@ -48,11 +48,10 @@ class Core(NamedTuple):
     effort: Ints
 
 
-STEPS=[10000,100]
 def new_core(items: int, measures: int, effort: Ints) -> Core:
     weight, total, cell = np.empty((3, items + 1, measures), np.int64)
     table = np.empty(max(TABLE_CELLS, LEAST_WIDTH * (items + 3) * measures))
-    visited, searches = np.zeros(1 << VISITED_BITS, VISITED), np.array([0,STEPS[0],STEPS[1]])
+    visited, searches = np.zeros(1 << VISITED_BITS, VISITED), np.zeros(1, np.int64)
     return Core(np.empty(items + 1, LEVEL), weight, total, cell, table, visited, searches, effort)
 
 
@@ -63,7 +62,13 @@ def smaller(one: float, other: float) -> float:
 
 @inner
 def tabulate(
-    core: Core, reduced: Floats, load: Ints, first: int, measures: np.ndarray, limit: float, widest: int
+    core: Core,
+    reduced: Floats,
+    load: Ints,
+    first: int,
+    measures: np.ndarray,
+    limit: float,
+    widest: int,
 ) -> int:
     """Settle the items whose reversal loses more than `limit`. Returns how many are left."""
     size, level = 0, core.level
@@ -122,7 +127,15 @@ def tabulate(
 
 @inner
 def search(
-    core: Core, reduced: Floats, measures: np.ndarray, size: int, best: float, tie: float, forced: int, side: int, most_steps: int
+    core: Core,
+    reduced: Floats,
+    measures: np.ndarray,
+    size: int,
+    best: float,
+    tie: float,
+    forced: int,
+    side: int,
+    most_steps: int,
 ) -> tuple[float, float]:
     """Look for a loss below `best` − `tie`, with position `forced` on this side, unless it is −1.
 
@@ -186,7 +199,9 @@ def search(
 def _is_dominated(core: Core, code: int, loss: float) -> bool:
     """Whether the search has been at this depth with these loads before, and at no more loss."""
     mixed = code * SCATTERING
-    seen = core.visited[np.uint64((mixed >> VISITED_BITS ^ mixed >> 2 * VISITED_BITS) & (1 << VISITED_BITS) - 1)]
+    seen = core.visited[
+        np.uint64((mixed >> VISITED_BITS ^ mixed >> 2 * VISITED_BITS) & (1 << VISITED_BITS) - 1)
+    ]
     if seen["search"] == core.searches[0] and seen["code"] == code and seen["loss"] <= loss:
         return True
     seen["search"], seen["code"], seen["loss"] = core.searches[0], code, loss

@@ -1,0 +1,1 @@
+"""`auto` under rules: the tree, and the short searches beside it."""
