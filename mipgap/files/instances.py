@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mipgap.common.errors import InputError
 from mipgap.common.options import count, one_of
 from mipgap.files import cubes, json_layout, orlib
@@ -110,13 +112,12 @@ def _gap_or_ap3(stream: Stream) -> str:
     lines, head = stream.line_lengths(2), stream.head(_AP3_HEADING)
     if lines[:1] in ([], [2]):
         return "orlib"
-    if (
-        lines == [1, 3]
-        and head[0] == 3
-        and math.prod(head[1:]) > MAX_ENTRIES
-        and len(set(head[1:])) == 1
-    ):
-        return "ap3"  # to be refused at once
+    if stream.is_huge and lines[0] == 1:  # too large a problem is refused without reading it
+        sizes = head[1:] if lines == [1, 3] and head[0] == 3 else head[:1] * 3
+        if lines == [1, 2]:
+            orlib.sizes(stream, np.array(head), 1)
+        elif math.prod(sizes) > MAX_ENTRIES:
+            return "ap3"
     try:
         orlib.problem_starts(stream)
     except InputError:

@@ -87,9 +87,9 @@ def read(path: Path, text: str) -> Problem:
 def _require_size(path: Path, text: str) -> None:
     """Count the costs in the text, since parsing too many would take long."""
     if len(text) > 2 * MAX_ENTRIES and (costs := _COSTS.search(text)):
-        span = costs.end(), text.find('"', costs.end())
-        if (commas := text.count(",", *span)) > MAX_ENTRIES:
-            require_size(commas - text.count("null", *span), f"{path}: the cost")
+        span = costs.end(), text.find('"', costs.end()) % (len(text) + 1)
+        if (count := text.count(",", span[0], text.rfind("]", *span)) + 1) > MAX_ENTRIES:
+            require_size(count - text.count("null", *span), f"{path}: the cost")
 
 
 def _require_fields(

@@ -17,7 +17,7 @@ def read(stream: Stream, index: int | None) -> GAP:
     path, starts = stream.path, problem_starts(stream)
     numbers = stream.numbers
     start = starts[pick(path, len(starts), index)]
-    m, n = _sizes(stream, numbers, start)
+    m, n = sizes(stream, numbers, start)
     cost, weight, capacity = np.split(numbers[start + 2 :][: m * (2 * n + 1)], [m * n, 2 * m * n])
     for name, values, at in (("weight", weight, m * n), ("capacity", capacity, 2 * m * n)):
         if values.min() < 0:
@@ -45,7 +45,7 @@ def problem_starts(stream: Stream) -> list[int]:
     """Try the reading that the first line suggests, then the other."""
     counted = stream.line_lengths(1) == [1]  # a count stands alone, while m stands beside n
     if not counted:
-        _sizes(stream, np.array(stream.head(3)), 0)
+        sizes(stream, np.array(stream.head(3)), 0)
     numbers = stream.numbers
     try:
         return _walk(stream, numbers, counted)
@@ -61,7 +61,7 @@ def _walk(stream: Stream, numbers: Floats, counted: bool) -> list[int]:
     problems = stream.whole(numbers, 0, "the number of problems") if counted else 1
     starts, at = [], int(counted)
     for k in range(problems):
-        m, n = _sizes(stream, numbers, at)
+        m, n = sizes(stream, numbers, at)
         starts.append(at)
         at += 2 + m * (2 * n + 1)
         what = f"{m} agents and {n} tasks" + (f" (problem {k})" if counted else "")
@@ -70,7 +70,7 @@ def _walk(stream: Stream, numbers: Floats, counted: bool) -> list[int]:
     return starts
 
 
-def _sizes(stream: Stream, numbers: Floats, at: int) -> tuple[int, int]:
+def sizes(stream: Stream, numbers: Floats, at: int) -> tuple[int, int]:
     m = stream.whole(numbers, at, "the number of agents")
     n = stream.whole(numbers, at + 1, "the number of tasks")
     if m * n > MAX_ENTRIES:

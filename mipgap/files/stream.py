@@ -11,6 +11,7 @@ from mipgap.common.arrays import Floats
 from mipgap.common.errors import InputError
 from mipgap.files.disk import QUOTED
 from mipgap.problems.decimals import EXACT_LIMIT, loses_digits, plain
+from mipgap.problems.validate import MAX_ENTRIES
 
 _WORD = re.compile(r"\S+")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -26,6 +27,11 @@ class Stream:
         text = text.replace(",", ".") if decimal == "," and "." not in text else text
         self.path = path
         self._text = _COMMENT.sub("", text) if "#" in text else text
+
+    @property
+    def is_huge(self) -> bool:
+        """Whether it has room for more numbers than a problem may have."""
+        return len(self._text) > 2 * MAX_ENTRIES
 
     def head(self, count: int) -> list[float]:
         """The first numbers, without reading the rest."""

@@ -114,7 +114,7 @@ def labelled(value: Given, name: str) -> Labelled | None:
         agent, task = (column(series.index.get_level_values(k), name) for k in (0, 1))
         values = frames.values(frames.dense(series, name))
         return Labelled(agent, task, validate.numbers(values, name))
-    if not isinstance(value, Mapping) or not value or is_scipy(value):
+    if not isinstance(value, Mapping) or is_scipy(value) or not value:
         return None
     if all(isinstance(key, tuple) and len(key) == 2 for key in value):
         agent, task = (column([key[k] for key in value], name) for k in (0, 1))
@@ -148,7 +148,7 @@ def entries_of(value: Given, name: str, axes: Axes) -> Entries | None:
             wanted, got = shape_text(axes.shape), shape_text(value.shape)
             raise InputError(f"{name}: expected {wanted}, got {got}.")
         validate.require_pairs(value.nnz)
-        stored = value.tocoo()
+        stored = _stored(value)
         values = validate.numbers(stored.data, name)
         return sorted_entries(axes, stored.row, stored.col, values, name, fill=0.0)
     if frames.is_sparse(value):
@@ -160,6 +160,16 @@ def entries_of(value: Given, name: str, axes: Axes) -> Entries | None:
     # To list only pairs that are not allowed is to allow the rest.
     fill = float(not value.values.any()) if name == "allowed" else np.nan
     return sorted_entries(axes, agent, task, value.values, name, fill)
+
+
+def _stored(matrix: Given) -> Given:
+    """In coordinates. SciPy's own conversion drops the zeros of a matrix of diagonals."""
+    if matrix.format != "dia":
+        return matrix.tocoo()
+    places = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)
+    stored = type(matrix)((places, matrix.offsets), shape=matrix.shape).tocoo()
+    stored.data = matrix.data.ravel()[stored.data - 1]
+    return stored
 
 
 def from_sparse_frame(frame: Given, name: str, axes: Axes, turned: bool = False) -> Entries:

@@ -1,5 +1,6 @@
 """Read the columns of `GAP.from_pairs`, which hold one entry per pair."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sized
 from dataclasses import replace
 
@@ -83,14 +84,17 @@ class PairColumns:
         if value.index.nlevels > 1:
             return False
         labels, tasks = frames.axes(value)[0], self.axes.tasks
-        if len(labels) != tasks.count or not frames.own_names(labels):
+        if len(labels) != tasks.count:
             return True
         if tasks.names is None and set(labels) == set(map(str, range(tasks.count))):
-            raise InputError(
-                "from_pairs: a series could be by task or by pair. Give a dict by task, or an "
-                "array by pair."
-            )
-        return set(labels) != set(tasks.by_name)
+            by_pair = np.array(labels, np.int64)[self._order]
+            if not np.array_equal(by_pair, self._task):
+                raise InputError(
+                    "from_pairs: a series could be by task or by pair. Give a dict by task, or an "
+                    "array by pair."
+                )
+            return True
+        return not frames.own_names(labels) or set(labels) != set(tasks.by_name)
 
 
 def _has_names(tasks: Clues) -> bool:
@@ -126,6 +130,11 @@ def _indices(keys: Given, clues: Clues, count: int | None) -> tuple[Axis, Ints]:
     axis = clues.counted(count or clues.count or max(most + 1, -least))
     for extreme in (least, max(most, 0)):
         axis.index(extreme, kind)
+    if not (count or clues.count) and (unused := (np.bincount(index.astype(int)) == 0).sum()):
+        logging.getLogger("mipgap").warning(
+            f"from_pairs: the {kind}s are read as indices from 0 to {most}, and {unused} of those "
+            f"have no pair. If they are names, list them with {kind}s=. If not, give n_{kind}s=."
+        )
     return axis, index.astype(np.int32)
 
 

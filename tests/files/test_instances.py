@@ -53,3 +53,11 @@ def test_a_bad_file_gets_the_place_and_the_cause(tmp_path, text, message):
     (tmp_path / "p").write_text(text)
     with pytest.raises(InputError, match=message):
         mipgap.read(tmp_path / "p")
+
+
+@pytest.mark.parametrize("head", ["1\n4500 4500", "3\n250 300 280", "280"])
+def test_too_large_a_problem_is_refused_from_its_first_lines(head, tmp_path):
+    path = tmp_path / "large.txt"
+    path.write_text(head + "\n1 1 1 1\n" + "1 " * 20_000_000 + "never read")
+    with pytest.raises(InputError, match="The limit is"):
+        mipgap.read(path)

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from mipgap import GAP, InputError
+from mipgap import GAP, InputError, solve
 from mipgap.problems.dispatch import stated_fields, with_changes
 
 NAMES = {"agents": ["a", "b"], "tasks": ["x", "y", "z"]}
@@ -154,7 +154,7 @@ def test_a_dict_of_only_forbidden_pairs_allows_the_rest():
         (lambda: GAP.from_pairs([0, 1], [0], 1, 1, 1), "but task has 1"),
         (lambda: GAP.from_pairs([0, 1], [0, 0], [1, 2, 3], 1, 1), "2, one per pair"),
         (lambda: GAP.from_pairs(["a", None], [0, 1], 1, 1, 1), "a name is empty"),
-        (lambda: GAP.from_pairs([0, 0], [1, 0], pd.Series([1, 2], [1, 0]), 1, 1), "could be by"),
+        (lambda: GAP.from_pairs([0, 0], [0, 1], pd.Series([1, 2], [1, 0]), 1, 1), "could be by"),
         (lambda: GAP.from_pairs([0], [10**12], 1, 1, 1), "limit is 20,000,000"),
         (lambda: GAP(np.broadcast_to(1.0, (10**5, 10**6)), 1, 1), "allowed pairs. The limit"),
     ],
@@ -199,3 +199,29 @@ def test_labels_of_two_levels_may_name_the_agents_or_the_tasks():
     assert GAP(cost, weight[::-1], capacity[::-1]) == expected
     assert GAP(cost.values, weight, capacity).weight.tolist() == [[5, 6], [5, 6]]
     assert GAP(cost.iloc[:, :1], [5], capacity).cost.tolist() == [[1], [3]]
+
+
+def test_a_numbered_series_that_reads_two_ways_is_refused():
+    with pytest.raises(InputError, match="by task or by pair"):
+        GAP.from_pairs([0, 1, 0], [2, 0, 1], pd.Series([5, 6, 7]), capacity=2)
+    same = GAP.from_pairs([0, 1, 0], [0, 1, 2], pd.Series([5, 6, 7]), capacity=2)
+    assert solve(same).objective == 18
+
+
+def test_indices_without_a_pair_get_a_warning(caplog):
+    GAP.from_pairs([0, 0], [101, 102], [1, 2], capacity=2, unassigned_cost=9)
+    assert "101 of those have no pair" in caplog.text
+    caplog.clear()
+    named = GAP.from_pairs([0, 0], [101, 102], [1, 2], capacity=2, tasks=[101, 102])
+    assert named.n_tasks == 2 and not caplog.text
+
+
+@pytest.mark.parametrize("layout", ["dok", "lil", "csc"])
+def test_every_scipy_layout_states_the_same_pairs(layout):
+    cost = sparse.coo_array(([3, 4, 5], ([0, 1, 1], [0, 0, 1]))).asformat(layout)
+    assert solve(GAP(cost, capacity=1)).objective == 8
+
+
+def test_a_matrix_of_diagonals_keeps_its_zeros():
+    cost = sparse.dia_array(([[0, 2], [7, 7]], [0, -1]), shape=(2, 2))
+    assert GAP(cost, capacity=1).allowed.tolist() == [[True, False], [True, True]]
