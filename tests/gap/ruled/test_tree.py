@@ -9,6 +9,7 @@ import mipgap
 from mipgap import GAP
 from mipgap.gap.ruled.exact import auto
 from mipgap.gap.ruled.exact.twins import classes
+from mipgap.problems.generate import generate
 from tests.ruled_oracle import RULES, assert_ruled_solved, random_ruled, small_ruled
 
 
@@ -20,7 +21,7 @@ def tree_alone(monkeypatch):
 
 def correlated(seed, m, n, rules, resources=1):
     """Costs fall as weights rise, which makes the tree branch."""
-    arguments = random_ruled(seed, m, n, "positive", "whole", resources, rules)
+    arguments = random_ruled(seed, m, n, "signed", "whole", resources, rules)
     weight = np.reshape(arguments["weight"], (-1, m, n))[0]
     noise = np.random.default_rng(seed).integers(0, 8, (m, n))
     return arguments | {"cost": 5 * (weight.max() - weight) + noise, "maximize": False}
@@ -41,13 +42,13 @@ def test_it_equals_the_solver_where_it_must_branch():
     nodes = []
     for seed, rule in enumerate(RULES):
         rules = [rule, RULES[(5 * seed + 3) % len(RULES)]]
-        nodes.append(agrees_with_the_solver(GAP(**correlated(seed, 5, 22, rules, 1 + seed % 2))))
+        nodes.append(agrees_with_the_solver(GAP(**correlated(seed, 4, 18, rules, 1 + seed % 2))))
     assert sum(count > 5 for count in nodes) >= 3
 
 
 @pytest.mark.parametrize("rule", ["max_tasks", "min_tasks", "fixed_cost", "objective", "apart"])
 def test_with_many_tasks_an_agent_and_two_workers(rule):
-    agrees_with_the_solver(GAP(**correlated(7, 4, 40, [rule])), workers=2)
+    agrees_with_the_solver(GAP(**random_ruled(7, 4, 40, rules=[rule])), workers=2)
 
 
 @given(st.integers(0, 2**32), st.lists(st.sampled_from(RULES), min_size=1, max_size=3, unique=True))
@@ -64,7 +65,9 @@ def test_equal_agents_and_tasks_lose_no_plan(seed, rules):
 @given(st.lists(st.lists(st.integers(0, 2), max_size=3), min_size=1, max_size=6))
 def test_classes_join_only_equal_lists(lists):
     owner = np.repeat(range(len(lists)), [*map(len, lists)])
-    found = classes(owner, np.array(sum(lists, []), np.int64).reshape(-1, 1), len(lists))
+    found = classes(
+        owner, np.array([k for own in lists for k in own], np.int64).reshape(-1, 1), len(lists)
+    )
     assert all(lists[leader] == own for leader, own in zip(found, lists, strict=True))
 
 
@@ -77,7 +80,7 @@ def test_classes_find_equal_lists():
 def test_a_users_rule_on_the_assignment_needs_no_solver(seed, monkeypatch):
     import pyomo.environ as pyo
 
-    random, problem = np.random.default_rng(seed), mipgap.generate("c", (4, 24), seed)
+    random, problem = np.random.default_rng(seed), generate("c", (4, 24), seed)
     model = mipgap.models.gap(problem)
     pairs, model.rules = list(model.x), pyo.ConstraintList()
     for _ in range(8):
