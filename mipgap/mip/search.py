@@ -20,6 +20,7 @@ _log = logging.getLogger("mipgap")
 LARGEST_COST = 2.0**40  # solvers take much more for infinity
 PRECISION = 1e-5  # of the objective; solvers bend a continuous variable by a tenth of that
 BLUR = 2e-9  # solvers may take two values for equal when they differ by this share
+STEP_BLUR = 2e-8  # where a continuous column must tell single steps: ten times the worst seen
 LEAST_COST = 1000  # that the largest is scaled up to, unless costs are whole
 GAP = 1e-5  # in the solver's units: ten times what it may take for 0
 WHOLE_SLACK = 0.1  # above a whole cutoff: clear of the tolerances, and of the next value
@@ -53,6 +54,8 @@ class MipSearch:
         self.matrix = replace(matrix, cost=cost / self._unit, upper=np.where(dear, 0, matrix.upper))
         self.solver = load_mip(run.settings.solver, self.matrix, run.settings.seed)
         self.nodes = self.pivots = 0
+        in_steps = program.step < math.inf and not run.scale.whole
+        self._blur_share = STEP_BLUR if in_steps else BLUR
         # By bending a row within its tolerance, a solver can "improve" a continuous variable.
         self._shaving = SHAVING * float(np.abs(cost[~matrix.integer]).sum() + self._unit)
         self._shaving *= not matrix.integer.all()
@@ -200,7 +203,7 @@ class MipSearch:
         return Outcome(outcome.ending)
 
     def _blur(self, value: float) -> float:
-        return BLUR * max(self.largest_cost, abs(value - self.program.offset))
+        return self._blur_share * max(self.largest_cost, abs(value - self.program.offset))
 
     def _proven_bound(self, outcome: Outcome) -> float | None:
         """None unless the solver finished, on a feasible solution that is worth what it says."""

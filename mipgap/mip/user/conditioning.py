@@ -26,7 +26,7 @@ NATURAL_SIZES = Fraction(1, 1 << 7), 1 << 10  # a continuous variable of such st
 
 @dataclass(frozen=True)
 class Conditioned:
-    """The user's variable is shift + factor × the matrix's column."""
+    """The user's variable is shift + factor × the matrix's column. A vast integer is continuous."""
 
     matrix: Matrix  # without costs
     shift: dict[int, Exact]
@@ -49,6 +49,8 @@ def conditioned(
         if narrow(box, rules):
             return None
         rules = [tight for rule in rules if (tight := tightened(rule, box))]
+        vast = _vast_integers(rules, box, names)
+        box.integer = [integer and k not in vast for k, integer in enumerate(box.integer)]
     if any(rule.limit < 0 for rule in rules if not rule.terms):
         return None
     factor = _natural_units(rules, box, names)
@@ -112,6 +114,18 @@ def tightened(rule: Inequality, box: Box) -> Inequality | None:
         if kept:
             terms[k] = kept
     return Inequality(rule.name, terms, limit)
+
+
+def _vast_integers(rules: list[Inequality], box: Box, names: dict[int, str]) -> set[int]:
+    """Those that other columns move by millions. A solver branches on them to false proofs."""
+    wide = {k for k in names if box.integer[k] and box.upper[k] - box.lower[k] > LARGEST}
+    vast = set()
+    for rule in rules if wide else ():
+        largest = max(map(magnitude, rule.terms.values()), default=0)
+        vast |= {
+            k for k in wide & rule.terms.keys() if magnitude(rule.terms[k]) * LARGEST < largest
+        }
+    return vast
 
 
 def _natural_units(rules: list[Inequality], box: Box, names: dict[int, str]) -> dict[int, Exact]:

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
 from mipgap.mip.cover import Cut, cover_cut
-from mipgap.mip.linear import Exact, Inequality, magnitude
+from mipgap.mip.linear import Exact, Inequality, common_unit, magnitude
 from mipgap.mip.program import Program
 from mipgap.mip.user.conditioning import Conditioned, conditioned
 from mipgap.mip.user.option_rows import option_rows
@@ -143,7 +143,8 @@ class UserProgram(Program):
 
     @cached_property
     def _check(self) -> RuleCheck:
-        return RuleCheck(self.stated.rules, self.stated.box, self.scaling.factor)
+        whole = self.scaling.matrix.integer.tolist()
+        return RuleCheck(self.stated.rules, self.stated.box, self.scaling.factor, whole)
 
     @cached_property
     def _cost(self) -> Floats:
@@ -200,6 +201,8 @@ def program_of(
     )
     # Overtime and the makespan are continuous in the model, but the problem's promise stands.
     step = form.scale.unit if form.scale.whole and len(form.other_steps) else math.inf
+    if all(stated.box.integer[k] for k in costed.tolist()) and not rows.integer[costed].all():
+        step = min(step, common_unit(stated.cost.values()))
     form, kept = _under_objective(form, stated, scaling, np.flatnonzero(usable), costed)
     if form.plainly_infeasible:
         return None

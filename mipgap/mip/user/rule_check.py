@@ -13,17 +13,22 @@ Uses = dict[int, list[tuple[int, Exact]]]  # by column: its rules, with its coef
 
 
 class RuleCheck:
-    """`step` has the size of a continuous column's natural unit, if that is not 1."""
+    """`step` has the size of a continuous column's natural unit, if that is not 1.
 
-    def __init__(self, rules: list[Inequality], box: Box, step: dict[int, Exact]) -> None:
+    `whole` marks the columns that are integers to the solver too. The others count as continuous.
+    """
+
+    def __init__(
+        self, rules: list[Inequality], box: Box, step: dict[int, Exact], whole: list[bool]
+    ) -> None:
         self.rules, self.box, self.step = rules, box, step
         self._uses: Uses = defaultdict(list)  # of the integer columns
         self._continuous_uses: Uses = defaultdict(list)
         self._continuous: dict[int, dict[int, Exact]] = defaultdict(dict)  # each rule's terms
-        self._continuous_columns = [k for k, integer in enumerate(box.integer) if not integer]
+        self._continuous_columns = [k for k, integer in enumerate(whole) if not integer]
         for r, rule in enumerate(rules):
             for column, coefficient in rule.terms.items():
-                if box.integer[column]:
+                if whole[column]:
                     self._uses[column].append((r, coefficient))
                 else:
                     self._continuous[r][column] = coefficient
@@ -46,7 +51,8 @@ class RuleCheck:
         if impossible := narrow(box, rest):
             return [next(rule for rule in self.rules if rule.name == impossible.name)]
         for column in self._continuous_columns:
-            inside = min(max(values.get(column, 0), box.lower[column]), box.upper[column])
+            value = round(values.get(column, 0)) if box.integer[column] else values.get(column, 0)
+            inside = min(max(value, box.lower[column]), box.upper[column])
             values[column] = Fraction(inside)
         rows = zip(self._continuous, rest, strict=True)
         return [self.rules[r] for r, row in rows if not self._nearly_holds(row, values)]
@@ -79,5 +85,7 @@ class RuleCheck:
 
     def _nearly_holds(self, row: Inequality, values: Values) -> bool:
         terms = [coefficient * values[column] for column, coefficient in row.terms.items()]
+        if all(self.box.integer[column] for column in row.terms):
+            return sum(terms) <= row.limit
         finest = min(magnitude(c * self.step.get(column, 1)) for column, c in row.terms.items())
         return sum(terms) - row.limit <= TOLERANCE * max(sum(map(magnitude, terms)), finest)

@@ -48,6 +48,14 @@ def test_nor_does_it_in_the_users_own_rule(solver):
     assert result.bound <= result.objective == 3 + 8 + 2 + 8 * 2
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_whole_makespan_of_billions_misleads_no_solver(solver, seed):
+    stated = random_ruled(seed, 3, 4, "ties", "billions", rules=["agents_per_task", "objective"])
+    problem = GAP(**stated)
+    result = mipgap.solve(problem, "mip", solver=solver, model=mipgap.models.gap(problem))
+    assert_ruled_solved(stated, result)
+
+
 def test_loads_that_leave_no_proof_get_a_warning(solver, caplog):
     problem = GAP(np.ones((2, 3)), BILLIONS, [10**9] * 2, overtime_cost=[7, 9])
     assert mipgap.solve(problem, "mip", solver=solver).status == "feasible"
