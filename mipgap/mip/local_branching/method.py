@@ -29,9 +29,7 @@ def on_form(form: Form, new_guide: Callable[[], Guide], run: Run, options: Optio
         on_program(whole_program(form), guide, run, options)
 
 
-def on_program(
-    program: Program, guide: Guide, run: Run, options: Options, loop: bool = True
-) -> None:
+def on_program(program: Program, guide: Guide, run: Run, options: Options) -> None:
     run.raise_bound(max(guide.bound, 0) + program.floor)
     run.stats.update(dict.fromkeys(OUTCOMES, 0), weak_diversifications=0, strong_diversifications=0)
     if run.should_stop():
@@ -46,8 +44,7 @@ def on_program(
         if run.should_stop():
             return
         mip.restrict(guide.useful(run.cutoff - program.floor))
-    if loop:
-        branch(cuts, run.best, run, options)
+    branch(cuts, run.best, run, options)
     if run.should_stop():
         return
     run.report("all that remains")
