@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from mipgap.mip.user.program import UserProgram
     from mipgap.search.tree import PricedRoot
 
+FLOOR_WAIT = (
+    1.2e8  # of the tree's effort: most proofs are over by then, and a solver's would seldom be
+)
+
 
 def by_mip(form: Form, run: Run, model: "UserProgram | None" = None) -> None:
     """Leave the rest of the run to the solver."""

@@ -20,6 +20,8 @@ from mipgap.problems.scale import Scale, reduce_costs
 from mipgap.problems.textbook import gap_model
 from mipgap.problems.weights import whole_resource
 
+OWN_WEIGHT = 0.2  # of the weights' variance, at most, for them to belong to the tasks
+
 
 @dataclass(frozen=True, eq=False)
 class GapForm(Form):
@@ -71,6 +73,21 @@ class GapForm(Form):
         origin, shift = self.origin[cheapest], left_out_costs(self.problem)
         shift[origin >= 0] = self.problem.pairs.cost[origin[origin >= 0]]
         return shift * self.scale.sign / float(self.scale.unit)
+
+    @cached_property
+    def task_weight(self) -> Floats:
+        """By task, in the first resource, if weights mostly belong to the task. Otherwise empty.
+
+        An agent may be faster or slower at all its tasks.
+        """
+        real = slice(self.agent_start[self.problem.n_agents])
+        agent, task, weight = self.agent[real], self.task[real], self.weight[0, real]
+        usual = np.bincount(agent, weight) / np.bincount(agent).clip(1)
+        relative = weight / usual.clip(1)[agent]
+        count = np.bincount(task, minlength=self.n_tasks)
+        by_task = np.bincount(task, relative, self.n_tasks) / count.clip(1)
+        own, all_alike = relative - by_task[task], relative - 1
+        return by_task if own @ own < OWN_WEIGHT * (all_alike @ all_alike) else by_task[:0]
 
     @cached_property
     def rules(self) -> list[Rule]:
@@ -128,20 +145,25 @@ class Options(NamedTuple):
     task: Ints
     origin: Ints
     cost: Floats  # the user's own
-    listed: Ints  # the origins that are not −1, which come first
+    listed: Ints | slice  # the origins that are not −1, which come first
     n_agents: int
 
 
 def usable_options(problem: GAP, most_load: Floats) -> Options:
     """The pairs that alone stay within these loads, and then those of the extra agent."""
     pairs, leaving = problem.pairs, left_out_costs(problem)
-    listed = np.flatnonzero((pairs.weight <= most_load.take(pairs.agent, axis=1)).all(axis=0))
+    listed: Ints | slice = slice(None)  # which spares copies
+    if (pairs.weight.max(axis=1, initial=0) > most_load.min(axis=1)).any():
+        listed = np.flatnonzero((pairs.weight <= most_load.take(pairs.agent, axis=1)).all(axis=0))
     optional = np.flatnonzero(np.isfinite(leaving))
     extra = np.full(len(optional), problem.n_agents)
     return Options(
         agent=np.concatenate([pairs.agent[listed], extra], dtype=np.int32),
         task=np.concatenate([pairs.task[listed], optional], dtype=np.int32),
-        origin=np.concatenate([listed, np.full(len(optional), -1)], dtype=np.int32),
+        origin=np.concatenate(
+            [np.arange(len(pairs.task), dtype=np.int32)[listed], np.full(len(optional), -1)],
+            dtype=np.int32,
+        ),
         cost=np.concatenate([pairs.cost[listed], leaving[optional]]),
         listed=listed,
         n_agents=problem.n_agents + bool(len(optional)),
@@ -157,8 +179,9 @@ def gap_form(problem: GAP, *, divisible: bool = False) -> GapForm:
     weight = np.zeros((len(capacity), len(task)), np.int64)
     room = np.zeros((len(capacity), m), np.int64)
     for r, limits in enumerate(capacity):
-        whole = whole_resource(problem.pairs.weight[r, listed], agent[: len(listed)], limits)
-        weight[r, : len(listed)], room[r, : problem.n_agents] = whole
+        stated = problem.pairs.weight[r, listed]
+        whole = whole_resource(stated, agent[: len(stated)], limits)
+        weight[r, : len(stated)], room[r, : problem.n_agents] = whole
     items = ListedItems(task, problem.n_tasks)
     reduced, scale = reduce_costs(cost, items, problem.maximize)
     return GapForm(problem, reduced, scale, items, agent, task, origin, weight, room)

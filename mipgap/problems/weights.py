@@ -9,6 +9,7 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.problems.decimals import EXACT_LIMIT, decimal_places, exact
+from mipgap.problems.pairs import starts
 from mipgap.problems.scale import common_divisor
 
 SUM_LIMIT = 2**62  # kernels add up an agent's weights in 64 bits
@@ -25,6 +26,8 @@ def whole_resource(weight: Floats, agent: Ints, capacity: Floats) -> tuple[Ints,
 
     They admit no others, unless the weights are full-precision floats on no common grid.
     """
+    if len(weight) and 0 < weight[0] == weight[-1] and (weight == weight[0]).all():
+        return np.ones(len(weight), np.int64), _seats(exact(weight[0]), agent, capacity)
     capacity = np.minimum(capacity, 2 * np.bincount(agent, weight, len(capacity)))
     found = _as_decimals(weight, capacity)
     found = found or _near_grid(weight, capacity, int(np.bincount(agent).max()))
@@ -34,6 +37,13 @@ def whole_resource(weight: Floats, agent: Ints, capacity: Floats) -> tuple[Ints,
     total = np.zeros(len(capacity), np.int64)
     np.add.at(total, agent, whole)
     return whole, np.array(list(map(min, room, total.tolist())), np.int64)
+
+
+def _seats(each: Fraction, agent: Ints, capacity: Floats) -> Ints:
+    """How many tasks of this weight each agent has room for. The pairs are sorted by agent."""
+    limits, place = np.unique(capacity, return_inverse=True)
+    seats = [len(agent) if math.isinf(c) else min(exact(c) // each, len(agent)) for c in limits]
+    return np.minimum(np.array(seats, np.int64)[place], np.diff(starts(agent, len(capacity))))
 
 
 class Graded(NamedTuple):

@@ -31,6 +31,7 @@ class Portfolio(NamedTuple):
     mips: Callable[[Callable[[], Any], Run], Iterator[int]]
     mip_wait: float
     is_floor: bool = False  # then the MIP keeps its share, however little it brings
+    further: Callable[[Run], list[Searcher]] = lambda _: []  # for the first worker alone
 
 
 def portfolio(root: PricedRoot, plan: Portfolio, run: Run) -> None:
@@ -76,7 +77,7 @@ def _work_here(targets: RisingTargets, plan: Portfolio, first: bool, run: Run) -
         if plan.is_floor:
             mips.share = mips.least_share = FLOOR_SHARE
             mips.urgent = searchers[0].urgent
-        searchers.append(mips)
+        searchers += [mips, *plan.further(run)]
     take_turns(run, *searchers)
 
 

@@ -44,7 +44,9 @@ class Knapsacks:
                 "but may be weaker than the Dantzig-Wolfe bound."
             )
         self.stages = 0
-        self._pairs = new_pairs(form.agent, form.task, form.cost, weight, capacity, form.n_tasks)
+        self._pairs = new_pairs(
+            form.agent, form.task, form.cost, weight, capacity, form.n_tasks, form.task_weight
+        )
         exact = new_knapsack(form.most_pairs, tolerance=0.0)
         self._dual = new_dual(form.n_agents, np.zeros(form.n_tasks), exact)
 

@@ -9,6 +9,8 @@ from mipgap.kernels.jit import inline
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.pairs import starts
 
+NO_WEIGHTS = np.zeros(0)
+
 
 class Pairs(NamedTuple):
     """Agent i's live pairs lie in the slots from start[i] to end[i].
@@ -26,10 +28,17 @@ class Pairs(NamedTuple):
     taken: Ints  # 1 if the agent's last knapsack took it
     share: Floats  # the running average of `taken`
     open: Floats  # by task: 1 while it has no agent, else 0
+    task_weight: Floats  # by task, as the form has it
 
 
 def new_pairs(
-    agent: Ints, task: Ints, cost: Floats, weight: Ints, room: Ints, n_tasks: int
+    agent: Ints,
+    task: Ints,
+    cost: Floats,
+    weight: Ints,
+    room: Ints,
+    n_tasks: int,
+    task_weight: Floats = NO_WEIGHTS,
 ) -> Pairs:
     """From pairs that are sorted by agent. Each one's origin is its slot."""
     edges = starts(agent, len(room))
@@ -44,13 +53,14 @@ def new_pairs(
         taken=np.zeros(len(task), np.uint8),
         share=np.zeros(len(task)),
         open=np.ones(n_tasks),
+        task_weight=task_weight,
     )
 
 
 def form_pairs(form: GapForm) -> Pairs:
     """All the form's pairs, with their weights in the first resource."""
     columns = form.agent, form.task, form.cost, form.weight[0]
-    return new_pairs(*columns, form.capacity[0], form.n_tasks)
+    return new_pairs(*columns, form.capacity[0], form.n_tasks, form.task_weight)
 
 
 def agents_of(pairs: Pairs) -> Ints:
@@ -61,7 +71,7 @@ def agents_of(pairs: Pairs) -> Ints:
 def subset(pairs: Pairs, agent: Ints, slots: Ints) -> Pairs:
     """A copy of these slots, in order."""
     columns = agent[slots], pairs.task[slots], pairs.cost[slots], pairs.weight[slots]
-    return new_pairs(*columns, pairs.room, len(pairs.open))
+    return new_pairs(*columns, pairs.room, len(pairs.open), pairs.task_weight)
 
 
 def taken_slots(pairs: Pairs) -> Ints:

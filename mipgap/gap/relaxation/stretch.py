@@ -20,19 +20,20 @@ MOST_STRETCH = 3000.0  # for knapsacks that are always exactly full
 
 
 @inline
-def stretch(
-    price: Floats, trial: Floats, missing: Floats, heaviness: Floats, spread: np.void
-) -> None:
-    """Move `trial` further from `price`. `heaviness` has the weights, scaled to a length of 1."""
-    moved = along = total = 0.0
-    for j in range(len(heaviness)):
-        moved += (trial[j] - price[j]) * heaviness[j]
-        along += missing[j] * heaviness[j]
+def stretch(price: Floats, trial: Floats, missing: Floats, weight: Floats, spread: np.void) -> None:
+    """Move `trial` further from `price`. A task that is settled has the weight 0."""
+    moved = along = total = length = count = 0.0
+    for j in range(len(weight)):
+        moved += (trial[j] - price[j]) * weight[j]
+        along += missing[j] * weight[j]
         total += missing[j] ** 2
-    spread["along"] += BLEND * (along**2 - spread["along"])
-    spread["usual"] += BLEND * (total / max(len(heaviness), 1) - spread["usual"])
-    if spread["usual"] > spread["along"] and not spread["wait"]:
-        excess = BOLDNESS * (spread["usual"] - spread["along"])
-        moved *= excess / max(spread["along"], excess / MOST_STRETCH)
-        for j in range(len(heaviness)):
-            trial[j] += moved * heaviness[j]
+        length += weight[j] ** 2
+        count += weight[j] > 0
+    if length > 0:
+        spread["along"] += BLEND * (along**2 / length - spread["along"])
+        spread["usual"] += BLEND * (total / count - spread["usual"])
+        if spread["usual"] > spread["along"] and not spread["wait"]:
+            excess = BOLDNESS * (spread["usual"] - spread["along"])
+            moved *= excess / max(spread["along"], excess / MOST_STRETCH) / length
+            for j in range(len(weight)):
+                trial[j] += moved * weight[j]

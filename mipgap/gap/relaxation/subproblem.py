@@ -59,7 +59,8 @@ class Subproblem:
         self._candidates = candidates, agent, task
         self.origin, self.agent = candidates[kept], agent[kept]
         columns = self.agent, task[kept], cost[kept], weight[kept]
-        self.pairs = new_pairs(*columns, start.room, len(tasks))
+        task_weight = form.task_weight[tasks] if len(form.task_weight) else form.task_weight
+        self.pairs = new_pairs(*columns, start.room, len(tasks), task_weight)
         self.dual = new_dual(len(agents), start.price, start.knapsack)
         self.dual.rate[:], self.dual.effort[0] = start.rate, SETUP_EFFORT + PAIR_EFFORT * len(task)
         self.paid, self.solved = form.total(start.fixed), False

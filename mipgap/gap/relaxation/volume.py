@@ -7,6 +7,7 @@ import numpy as np
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.relaxation.knapsack import NOTHING, Knapsack, effort_of, pack
 from mipgap.gap.relaxation.pairs import Pairs
+from mipgap.gap.relaxation.stretch import SPREAD, stretch
 from mipgap.kernels.jit import inline_once, kernel
 from mipgap.search.run import Run
 from mipgap.search.volume_step import DENORMAL_GUARD, advance, begin, memory_of
@@ -23,6 +24,8 @@ class Dual(NamedTuple):
     trial: Floats
     missing: Floats  # 1 − how many knapsacks took the task
     direction: Floats
+    open_weight: Floats  # scratch, for `stretch`
+    spread: np.ndarray  # one record
     worth: Floats  # by agent: the knapsack's value
     rate: Floats
     usual_core: Ints
@@ -38,6 +41,8 @@ def new_dual(n_agents: int, price: Floats, knapsack: Knapsack) -> Dual:
         np.empty(n),
         np.empty(n),
         np.empty(n),
+        np.empty(n),
+        np.zeros(1, SPREAD),
         np.zeros(n_agents),
         np.zeros(n_agents),
         np.zeros(n_agents, np.int64),
@@ -107,6 +112,9 @@ def climb(
     """
     for j in range(len(dual.price)):
         dual.trial[j] = dual.price[j]
+    weight = dual.open_weight[: len(pairs.task_weight)]
+    for j in range(len(weight)):
+        weight[j] = pairs.task_weight[j] * pairs.open[j]
     if not resume:
         begin(dual)
     first = dual.turns[0] = dual.turns[0] * resume
@@ -129,4 +137,5 @@ def climb(
         )
         if solved or best > enough:
             return best, pace, solved
+        stretch(dual.price, dual.trial, dual.missing, weight, dual.spread[0])
     return best, pace, False

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import mipgap
 from mipgap import GAP
 from mipgap.gap.ruled.exact import auto
-from mipgap.gap.ruled.exact.twins import classes
+from mipgap.gap.twins import classes
 from mipgap.problems.generate import generate
 from tests.ruled_oracle import RULES, assert_ruled_solved, random_ruled, small_ruled
 

@@ -4,13 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from mipgap.gap.ruled.decomposition import Decomposition, decompose
+from mipgap.gap.ruled.decomposition import Decomposition
 from mipgap.gap.ruled.exact.makespan import MakespanRoot
 from mipgap.gap.ruled.exact.root import Root, first_prices
-from mipgap.mip.auto import by_mip, by_whole_mip
-from mipgap.problems.gap_form import GapForm
-from mipgap.problems.rows import Matrix
-from mipgap.problems.ruled_form import with_rules
+from mipgap.mip.auto import FLOOR_WAIT, by_mip, by_whole_mip
 from mipgap.search.portfolio import Portfolio, portfolio
 from mipgap.search.run import Run
 from mipgap.search.scheduler import Searcher, Shares
@@ -19,21 +16,19 @@ if TYPE_CHECKING:
     from mipgap.mip.user.program import UserProgram
 
 REFINE_WAIT, REFINE_WAIT_PER_EFFORT = 1e8, 5.0
-MIP_WAIT = 1.5e8  # most proofs are over by then, and a MIP solver's would seldom be
 CHAINS: Shares = {"due": 4e7, "share": 0.5, "least_share": 0.05}
+PACKINGS: Shares = {"due": 1e8, "share": 1.0, "least_share": 0.5}
 NEIGHBOURHOODS: Shares = {"due": 2e8, "share": 0.6, "least_share": 0.1}
 
 
 def ruled_search(
-    form: GapForm, run: Run, model: "UserProgram | None" = None, rows: Matrix | None = None
+    parts: Decomposition,
+    run: Run,
+    model: "UserProgram | None",
+    packings: Callable[[Run], Iterator[int]] | None,
 ) -> None:
-    """`rows` are all that the user's `model` adds."""
-    form = with_rules(form)
-    if form.plainly_infeasible or (parts := decompose(form, rows)).plainly_infeasible:
-        run.exhausted()
-        return
-    run.judge = None if model is None else model.solution_of
-    run.raise_bound(0)
+    """`parts` has the rules of the user's `model`. `packings` starts a further search."""
+    form = parts.form
     root: Root | MakespanRoot
     if form.makespan_price.any():
         root, effort = MakespanRoot(form, run), 0
@@ -45,8 +40,9 @@ def ruled_search(
         improvers=partial(_improvers, parts),
         refine_wait=max(REFINE_WAIT, REFINE_WAIT_PER_EFFORT * effort),
         mips=lambda _, member: by_whole_mip(form, member, model),
-        mip_wait=MIP_WAIT,
+        mip_wait=FLOOR_WAIT,
         is_floor=True,
+        further=lambda member: [Searcher(packings(member), **PACKINGS)] if packings else [],
     )
     portfolio(root, plan, run)
     if not run.should_stop():

@@ -65,12 +65,9 @@ def _find_rooms(given: Given, state: State, at: Relaxation, r: int) -> None:
             total += load
         at.offered[i, r] = total
         spare += min(total, given.agents.limits.most[i, r] - state.carried[i, r])
-    length = 0.0
     for k in range(tasks):
         demand += at.lightest[k] * state.need[at.place[k]]
-        length += float(at.lightest[k]) ** 2
-    for k in range(tasks):
-        at.heaviness[r, k] = at.lightest[k] / np.sqrt(max(length, 1.0))
+        at.task_weight[r, k] = at.lightest[k]
     at.spare[r] = spare - demand
 
 

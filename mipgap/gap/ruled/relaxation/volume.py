@@ -185,8 +185,8 @@ def climb(
             dual, bound, best, aim, pace, fails, turn, memory, sizes["tasks"]
         )
         for r in range(len(at.spread)):
-            heaviness = at.heaviness[r, : sizes["tasks"]]
-            stretch(dual.price, dual.trial, dual.missing, heaviness, at.spread[r])
+            task_weight = at.task_weight[r, : sizes["tasks"]]
+            stretch(dual.price, dual.trial, dual.missing, task_weight, at.spread[r])
         if best > enough:
             return best, pace, False
     return best, pace, False

@@ -81,7 +81,7 @@ class Relaxation(NamedTuple):
     entry: Ints  # by task: its place in the dual
     wanted: Floats  # by entry: the task's need, or minus the row's limit
     lightest: Ints  # by task
-    heaviness: Floats  # measures × tasks: those loads, as `stretch` takes them
+    task_weight: Floats  # measures × tasks: those loads, as `stretch` takes them
     spread: np.ndarray  # by measure
     offered: Ints  # agents × measures: the load of all its live pairs
     spare: Ints  # by measure: the agents' room, less the least that the open tasks take
@@ -113,7 +113,7 @@ def new_relaxation(given: Given, state: State, tolerance: float) -> Relaxation:
         entry=np.empty(n, np.int64),
         wanted=np.empty(entries),
         lightest=np.empty(n, np.int64),
-        heaviness=np.zeros((measures, n)),
+        task_weight=np.zeros((measures, n)),
         spread=np.zeros(measures, SPREAD),
         offered=np.empty((m, measures), np.int64),
         spare=np.empty(measures, np.int64),

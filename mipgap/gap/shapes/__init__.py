@@ -1,0 +1,1 @@
+"""Shapes of problem that have a faster way than the tree. `auto` looks for them."""
