@@ -7,12 +7,14 @@ of pairs whose number is limited.
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.clock import off_the_clock
+from mipgap.gap.ruled.limits import Limits
 from mipgap.problems.decimals import EXACT_LIMIT
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.scale import NOISE
@@ -53,7 +55,7 @@ def plain_counts(form: GapForm) -> Counts | None:
 def ruled_counts(parts: "Decomposition") -> Counts | None:
     """None unless the rules only count pairs, in sets that nest."""
     agents, rows, start = parts.agents, parts.rows, parts.agent_start
-    least, free, most, price = (table.T for table in agents.limits)
+    least, free, most, price = Limits._make(table.T for table in agents.limits)
     chooses = agents.fixed_cost.any() or agents.most_used < agents.counted.sum()
     chooses = chooses or agents.exempt[least.any(axis=0)].any()
     priced = price[free < most].any() or parts.form.makespan_price.any()
@@ -61,7 +63,7 @@ def ruled_counts(parts: "Decomposition") -> Counts | None:
         return None
     if (limits := _task_limits(start, parts.load.T, least, most)) is None:
         return None
-    sets = [np.arange(*ends) for ends in zip(start, start[1:], strict=False)]
+    sets = [np.arange(*ends) for ends in pairwise(start)]
     bounds = list(zip(*limits, strict=True))
     for first, end, limit in zip(rows.start, rows.start[1:], rows.limit.tolist(), strict=False):
         each = set(rows.coefficient[first:end].tolist())

@@ -27,7 +27,7 @@ class Arcs(NamedTuple):
 
 
 class Network(NamedTuple):
-    """Each arc stands at both its ends. An arc with room has cost + head's − tail's potential ≥ 0."""
+    """Each arc stands at both ends. One with room has cost + head's − tail's potential ≥ 0."""
 
     start: Ints  # by node, into the half-arcs
     excess: Ints  # supply that is still to send; negative for demand
@@ -191,7 +191,7 @@ def _send(network: Network) -> bool:
             while at < end:
                 half = network.half[np.uint64(at)]
                 if (half["room"] > 0) & (half["cost"] + potential[half["head"]] == own):
-                    head = np.int64(half["head"])
+                    head = int(half["head"])
                     if not on_path[head]:
                         break
                 at += 1

@@ -27,7 +27,7 @@ def independent_parts(form: GapForm) -> tuple[Ints, list[Ints]]:
         loads = np.zeros(form.capacity.shape, np.int64)
         for total, weight in zip(loads, form.weight, strict=True):
             np.add.at(total, form.agent, weight * live)
-        safe = live & (loads <= form.capacity).all(axis=0)[form.agent]
+        safe = live & np.take((loads <= form.capacity).all(axis=0), form.agent)
         if not safe.any():
             break
         cost = np.where(safe, form.cost, np.inf)
@@ -106,7 +106,7 @@ def solve_parts(
             search(part.form, own)
             run.iterations += own.iterations
             run.count("nodes", own.stats.get("nodes", 0))
-            part.choice, part.is_proven = own.best and own.best.choice, own.proven
+            part.choice, part.is_proven = own.best.choice if own.best else None, own.proven
             stuck |= own.stop_reason() in (None, "finished")
             if own.solved and own.best is None:
                 run.exhausted()
