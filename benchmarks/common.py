@@ -46,7 +46,10 @@ def plain(solver, matrix, limit=60.0):
         model.resetGlobalScheduler(True)
         highs.configure(model, threads=1, mip_rel_gap=0.0, time_limit=float(limit))
         seconds, _ = timed(model.run)
-        value, proven = model.getObjectiveValue(), model.getModelStatus() == highs.Status.kOptimal
+        value, proven = (
+            model.getObjectiveValue(),
+            model.getModelStatus() in (highs.Status.kOptimal, highs.Status.kInfeasible),
+        )
     else:
         model = scip.loaded(matrix)[0]
         model.setParam("limits/time", limit)

@@ -1,4 +1,4 @@
-"""Real-world numbers and files: python -m benchmarks.real [numbers|symmetric|reading]"""
+"""Real-world numbers and files: python -m benchmarks.real [numbers|reading]"""
 
 import resource
 import sys
@@ -35,23 +35,6 @@ def numbers():
         row(label, result.status, seconds, peer, peer / seconds)
 
 
-def symmetric(limit=60):
-    random = np.random.default_rng(0)
-    profit, size = np.tile(random.integers(10, 101, 100), (30, 1)), random.integers(10, 101, 100)
-    bins = np.full(30, size.sum() // 60)
-    problems = {
-        "30 identical bins, 100 items": GAP(profit, size, bins, maximize=True, unassigned_cost=0),
-        "Assignment, 300 × 300": GAP(
-            random.integers(1, 1001, (300, 300)), np.ones(300), np.ones(300)
-        ),
-    }
-    header("Problem", "HiGHS", "Proven", "Seconds", "mipgap", "Status", "Seconds")
-    for label, problem in problems.items():
-        peer, value, proven = plain("highs", textbook(problem), float(limit))
-        seconds, result = ours(problem, 1, time_limit=float(limit))
-        row(label, round(abs(value)), proven, peer, int(result.objective), result.status, seconds)
-
-
 def reading():
     header("Rows of a long CSV", "Seconds", "Peak MB")
     with tempfile.TemporaryDirectory() as folder:
@@ -66,4 +49,4 @@ def reading():
 
 if __name__ == "__main__":
     part, *arguments = sys.argv[1:] or ["numbers"]
-    {"numbers": numbers, "symmetric": symmetric, "reading": reading}[part](*arguments)
+    {"numbers": numbers, "reading": reading}[part](*arguments)

@@ -1,7 +1,8 @@
 """Small random problems against brute force: python -m benchmarks.soak [COUNT] [SEED] [FAMILIES]
 
-The families are `gap,ap3` unless you name others; `rules` has random mixes of all the rules. With
-the families, a seed decides the whole case, so a count of 1 repeats it. The enumeration is in exact
+The families are `gap,ap3` unless you name others; `rules` has random mixes of all the rules, and
+`shapes` has equal weights, agents and tasks. With the families, a seed decides the whole case,
+so a count of 1 repeats it. The enumeration is in exact
 arithmetic, and shares no code with the package.
 """
 
@@ -22,7 +23,7 @@ import numpy as np
 
 import mipgap
 from tests.oracles import COSTS, WEIGHTS, random_ap3, random_gap
-from tests.ruled_oracle import Judge, random_ruled, tolerance, too_many_digits
+from tests.ruled_oracle import SHAPES, Judge, random_ruled, random_shape, tolerance, too_many_digits
 
 # Each is as likely as its number. A MIP solver takes some ten times as long as `auto`.
 SEARCHES = {
@@ -189,6 +190,12 @@ def draw_ruled(random):
     return {"problem": mipgap.GAP(**arguments), "arguments": arguments}
 
 
+def draw_shape(random):
+    size, shape = pick(random, RULED_SIZES), pick(random, SHAPES)
+    arguments = random_shape(int(random.integers(2**63)), *size, shape)
+    return {"problem": mipgap.GAP(**arguments), "arguments": arguments}
+
+
 def enumerate_ruled(problem, arguments):
     """From the arguments alone, so that a rule which `problem` misreads is found too."""
     judge = Judge(arguments)
@@ -209,6 +216,7 @@ FAMILIES = {
     "gap": Family(3, draw_gap, enumerate_gap),
     "ap3": Family(1, draw_ap3, enumerate_ap3),
     "rules": Family(1, draw_ruled, enumerate_ruled, RULED_SEARCHES, stopped=0.25),
+    "shapes": Family(1, draw_shape, enumerate_ruled, stopped=0.1),
 }
 
 

@@ -233,3 +233,46 @@ def too_many_digits(problem):
 def tolerance(optimum):
     """None for short decimals."""
     return 1e-8 * max(1.0, abs(optimum)) * (optimum != round(optimum, 4) or abs(optimum) > 1e15)
+
+
+SHAPES = ("counts", "bins", "twins", "task_weights", "parts")
+
+
+def random_shape(seed, m, n, shape, rules=None):
+    """An everyday shape. Without rules, or with some that may tell its agents apart."""
+    random = np.random.default_rng([seed, 1])
+    if rules is None:
+        usual = {
+            "counts": ["min_tasks", "max_tasks", "quotas", "agents_per_task", "apart", "pinned"]
+        }
+        usual["bins"] = ["objective", "fixed_cost", "max_agents"]
+        choices = usual.get(shape, RULES) if random.random() < 0.7 else RULES
+        rules = random.choice(choices, random.choice([0, 0, 1, 1, 2]), replace=False).tolist()
+    costs, weights = random.choice(list(COSTS)), random.choice(list(WEIGHTS))
+    problem = random_ruled(
+        seed, m, n, costs if random.random() < 0.4 else "signed", weights, 1, rules
+    )
+    cost, weight = problem["cost"], problem["weight"]
+    kind = random.integers(0, 1 + (shape == "twins"), m)
+    if shape == "counts":
+        weight = weight[:, :, [0] * n]
+    elif shape != "parts":
+        weight = weight[:, kind]
+    if shape in ("bins", "twins"):
+        cost = np.nan_to_num(cost)[kind]
+    if shape == "twins" and random.random() < 0.5:
+        tasks = random.integers(0, 1 + n // 2, n)
+        cost, weight = cost[:, tasks], weight[:, :, tasks]
+    if shape == "parts":
+        cost = np.where(np.arange(m)[:, None] % 2 == np.arange(n) % 2, cost, np.nan)
+    share = random.random((m, n)) < random.choice([1.2, 2]) / m
+    capacity = np.maximum((weight * share).sum(axis=2), weight.max(axis=2)).round(12)
+    if random.random() < 0.5:
+        capacity = np.full_like(capacity, capacity.max())
+        problem |= {"fixed_cost": problem["fixed_cost"][0]} if "fixed_cost" in rules else {}
+    if shape == "bins" and not rules and random.random() < 0.6:
+        problem["unassigned_cost"], capacity = (
+            np.abs(cost[0]) * 2,
+            weight[:, :, random.integers(n, size=m)][:, 0],
+        )
+    return problem | {"cost": cost, "weight": weight, "capacity": capacity}

@@ -1,6 +1,7 @@
 """The floor under `auto`: the whole MIP, as a search that takes turns with the others."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 
 from mipgap.mip.program import Program
 from mipgap.mip.whole import whole_turns
@@ -11,6 +12,8 @@ from mipgap.search.run import Run
 MOST_OPTIONS = 1_000_000  # a solver takes gigabytes for more, which the other searches need
 # Loading and presolve cannot be paused. Beyond so many options, the others first get about as long.
 PROMPT_OPTIONS, OPTION_EFFORT = 20_000, 30_000
+# On a small problem that the tree has not ended, the solver often needs only a moment.
+SMALL, SHORT, SMALL_DISCOUNT = 500, 1e9, 6  # options; effort; and how much less that counts
 
 
 def whole_mip(program_of: Callable[[], Program], run: Run) -> Iterator[int]:
@@ -23,7 +26,11 @@ def whole_mip(program_of: Callable[[], Program], run: Run) -> Iterator[int]:
         return
     yield from head_start(run.form)
     try:
-        yield from whole_turns(program_of(), run)
+        with closing(whole_turns(program_of(), run)) as turns:
+            spent = 0
+            for effort in turns:
+                spent += effort
+                yield effort // SMALL_DISCOUNT if options <= SMALL and spent <= SHORT else effort
     except Exception as error:
         if not is_out_of_memory(error):
             raise

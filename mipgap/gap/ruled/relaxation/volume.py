@@ -15,7 +15,7 @@ from mipgap.gap.ruled.state import CLOSED_AGENT, OPEN, UNDECIDED, Given, State
 from mipgap.kernels.jit import inline, inline_once, kernel
 from mipgap.search.volume_step import DENORMAL_GUARD, advance, begin, memory_of
 
-SLOT_EFFORT, ENTRY_EFFORT = 1, 2  # measured nanoseconds
+PRICE_EFFORT, AGENT_EFFORT, SLOT_EFFORT, ENTRY_EFFORT = 5, 50, 2, 2  # measured nanoseconds
 
 
 @inline
@@ -59,7 +59,9 @@ def _relax(given: Given, state: State, prices: Prices, at: Relaxation, price: Fl
             slot = rows.slot[k]
             if items.taken[slot] and at.agent[given.agent[slot]]["opened"]:
                 missing[tasks + row] += rows.coefficient[k]
-    state.effort[0] += 3 * len(price) + ENTRY_EFFORT * rows.start[len(price) - tasks]
+    state.effort[0] += (
+        PRICE_EFFORT * len(price) + AGENT_EFFORT * m + ENTRY_EFFORT * rows.start[len(price) - tasks]
+    )
     if total > -NOTHING / 2:
         return np.inf
     return total - size * ROUNDING * (len(price) + m + STEPS_PER_TERM)
