@@ -27,7 +27,8 @@ m, n, times = len(capacity), task.max() + 1, []
 for _ in range(5):
     flow = SimpleMinCostFlow()
     flow.add_arcs_with_capacity_and_unit_cost(task, n + agent, np.ones_like(task), cost)
-    flow.add_arcs_with_capacity_and_unit_cost(n + np.arange(m), np.full(m, n + m), capacity, 0 * capacity)
+    ends = n + np.arange(m), np.full(m, n + m)
+    flow.add_arcs_with_capacity_and_unit_cost(*ends, capacity, 0 * capacity)
     flow.set_nodes_supplies(np.arange(n + m + 1), np.r_[np.ones(n, int), 0 * capacity, -n])
     began = time.perf_counter()
     flow.solve()

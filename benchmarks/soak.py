@@ -206,10 +206,12 @@ def enumerate_ruled(problem, arguments):
 
     def loses_tie(assignment):
         found, cost = judge.of_assignment(assignment)
-        return found == best and cost - least_cost > tolerance(float(least_cost))
+        return found == best and cost - least_cost > tolerance(float(least_cost), arguments)
 
     provable = not too_many_digits(arguments)
-    return Truth(best, value, lambda _: Fraction(tolerance(float(best))), provable, loses_tie)
+    return Truth(
+        best, value, lambda _: Fraction(tolerance(float(best), arguments)), provable, loses_tie
+    )
 
 
 FAMILIES = {

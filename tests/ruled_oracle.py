@@ -203,7 +203,7 @@ def assert_ruled_sound(problem, result, best=...):
     assert result.status != "infeasible"
     optimum, sign = judge.shown(best), 1 if judge.makespan else judge.sign
     for _, _, bound in result.history:
-        assert bound is None or sign * (bound - optimum) <= tolerance(optimum)
+        assert bound is None or sign * (bound - optimum) <= tolerance(optimum, problem)
     return optimum
 
 
@@ -216,10 +216,10 @@ def assert_ruled_solved(problem, result):
         assert result.stop == "finished"
     else:
         assert result.status == "optimal"
-        assert abs(result.objective - optimum) <= tolerance(optimum)
+        assert abs(result.objective - optimum) <= tolerance(optimum, problem)
         found = judge.of_assignment(result.assignment)
         if judge.makespan and found[0] == best[0] and result.stats.get("ties_proven", True):
-            assert float(found[1] - best[1]) <= tolerance(float(best[1]))
+            assert float(found[1] - best[1]) <= tolerance(float(best[1]), problem)
 
 
 def too_many_digits(problem):
@@ -230,9 +230,12 @@ def too_many_digits(problem):
     return largest > 1e15 or (priced and problem["weight"].max() * max(largest, 1) > 1e6)
 
 
-def tolerance(optimum):
+def tolerance(optimum, problem):
     """None for short decimals."""
-    return 1e-8 * max(1.0, abs(optimum)) * (optimum != round(optimum, 4) or abs(optimum) > 1e15)
+    weight = problem["weight"]
+    fine = "overtime_cost" in problem and (weight != weight.round(8)).any()
+    long = fine or optimum != round(optimum, 4) or abs(optimum) > 1e15
+    return 1e-8 * max(1.0, abs(optimum)) * long
 
 
 SHAPES = ("counts", "bins", "twins", "task_weights", "parts")

@@ -22,7 +22,7 @@ def whole_mip(program_of: Callable[[], Program], run: Run) -> Iterator[int]:
     It gives up, with the run still open, on a program that the memory would not hold, and on one
     whose numbers the solver cannot resolve.
     """
-    if run.form.usable.sum() > MOST_OPTIONS:
+    if (options := run.form.usable.sum()) > MOST_OPTIONS:
         return
     yield from head_start(run.form)
     try:

@@ -22,7 +22,7 @@ SEEDS = st.integers(0, 2**32)
 def same_as_the_solver(problem, **keywords):
     ours, theirs = mipgap.solve(problem, **keywords), mipgap.solve(problem, "mip")
     assert ours.status == theirs.status
-    assert ours.objective == pytest.approx(theirs.objective, rel=1e-9)
+    assert ours.objective == (theirs.objective and pytest.approx(theirs.objective, rel=1e-9))
     return ours
 
 
