@@ -256,7 +256,7 @@ def random_shape(seed, m, n, shape, rules=None):
         seed, m, n, costs if random.random() < 0.4 else "signed", weights, 1, rules
     )
     cost, weight = problem["cost"], problem["weight"]
-    kind = random.integers(0, 1 + (shape == "twins"), m)
+    kind = random.integers(0, 1 + (shape == "twins"), m) % m
     if shape == "counts":
         weight = weight[:, :, [0] * n]
     elif shape != "parts":
