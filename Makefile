@@ -7,6 +7,7 @@ solve: .venv/installed
 	$(BIN)/mipgap solve instances/c10x100.txt
 
 test: .venv/installed-dev
+	$(BIN)/mipgap compile
 	$(BIN)/pytest -n 2 -q
 
 lint: .venv/installed-dev

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,11 +20,13 @@ from mipgap.problems.check import Report
 from mipgap.problems.dispatch import Problem, check_solution, form_of, require_problem
 from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP
+from mipgap.problems.gap_form import GapForm
 from mipgap.problems.rules import has_rules, stated_rules
 from mipgap.result import BoundResult, Result
 from mipgap.search import methods
 from mipgap.search.bound_run import BoundRun
 from mipgap.search.cluster import connected
+from mipgap.search.first_run import searching_while_compiling
 from mipgap.search.interrupts import catching_interrupts, catching_lack_of_memory
 from mipgap.search.outputs import Outputs
 from mipgap.search.run import OnProgress, Run
@@ -58,7 +60,7 @@ def solve(
 
     Args:
         method, solver: see docs/methods.md.
-        time_limit: seconds, not counting the loading of kernels.
+        time_limit: seconds. Loading kernels from the cache, under a second, comes on top.
         gap: stop at this relative gap; 0.01 is 1 %.
         target: stop at a solution that is at least this good.
         iterations: stop after this many of the method's steps, such as nodes.
@@ -125,7 +127,10 @@ def bound(
                 run.exhausted()
             else:
                 run.raise_bound(0.0, np.zeros(form.n_prices))
-                search(form, run)
+                with searching_while_compiling(
+                    run, partial(_without_kernels, None, plans=False), False
+                ):
+                    search(form, run)
         result = run.bound_result()
         outputs.write(result)
     return result
@@ -179,10 +184,22 @@ def _search(run: Run, search: Callable[[Any, Run], None], subject: Any, first: A
     job = partial(search, None if subject is run.form else subject)
     if subject is None:
         run.exhausted()
-    elif catalogue(run.form.problem).solve[run.settings.method].one_run:
-        job(run)
-    else:
-        with_seeds(run, job)
+        return
+    method = catalogue(run.form.problem).solve[run.settings.method]
+    meanwhile = partial(_without_kernels, None if subject is run.form else subject)
+    with searching_while_compiling(run, meanwhile, shares=method.takes_model):
+        job(run) if method.one_run else with_seeds(run, job)
+
+
+def _without_kernels(model: Any, run: Run, plans: bool = True) -> Generator[int, None, None]:
+    from mipgap.gap.without_kernels import plans_and_bound, rates
+    from mipgap.mip.auto import by_whole_mip
+
+    run.raise_bound(0 if model is None else model.floor)
+    if model is None and type(run.form) is GapForm:
+        yield from (plans_and_bound if plans else rates)(run.form, run)
+    if plans:
+        yield from by_whole_mip(run.form, run, model)
 
 
 def _conclude(run: Run, subject: Any) -> Result:

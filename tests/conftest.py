@@ -9,6 +9,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from mipgap.cli import app
+from mipgap.common.clock import this_thread
+from mipgap.mip import auto as mip_auto
 from mipgap.search.settings import SOLVERS
 
 settings.register_profile(
@@ -33,6 +35,13 @@ def data():
     if not folder:
         pytest.skip("MIPGAP_DATA does not name the folder of public instances")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def kernels_first(monkeypatch):
+    """Most test problems are so small that the MIP solver would end them before any kernel ran."""
+    monkeypatch.setattr(mip_auto, "SMALL", 0)
+    monkeypatch.setattr(this_thread, "keeps_wall_time", False)
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from mipgap.cli import bench, bound, check, convert, generate, solve, ttt
+from mipgap.cli import bench, bound, check, compile, convert, generate, solve, ttt
 from mipgap.cli.status import FAILED
 from mipgap.cli.streams import TolerantStream
 from mipgap.common.errors import InputError
@@ -35,6 +35,7 @@ for command in (
     generate.generate,
     bench.bench,
     ttt.ttt,
+    compile.compile,
 ):
     app.command()(command)
 

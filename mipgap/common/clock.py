@@ -1,9 +1,12 @@
-"""A clock that stands still while kernels are compiled or loaded."""
+"""A clock that stands still while kernels are loaded, or compiled in this process."""
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
+
+ANY_DEPTH = 1 << 20  # more than loads ever nest
 
 
 class Loading:
@@ -12,28 +15,39 @@ class Loading:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._seconds, self._since, self._depth = 0.0, 0.0, 0
+        # Has a missing kernel compiled by another process, and returns whether that worked.
+        self.elsewhere: Callable[[Any], bool] | None = None
 
     @property
     def seconds(self) -> float:
         with self._lock:
-            return self._seconds + (time.perf_counter() - self._since if self._depth else 0.0)
+            return self._seconds + (time.perf_counter() - self._since if self._depth > 0 else 0.0)
 
     def begin(self) -> None:
-        with self._lock:
-            if self._depth == 0:
-                self._since = time.perf_counter()
-            self._depth += 1
+        self._deepen(1)
 
     def end(self) -> None:
+        self._deepen(-1)
+
+    @contextmanager
+    def on_the_clock(self) -> Iterator[None]:
+        """This block is no loading, whatever it lies within or other threads wait for."""
+        self._deepen(-ANY_DEPTH)
+        try:
+            yield
+        finally:
+            self._deepen(ANY_DEPTH)
+
+    def _deepen(self, change: int) -> None:
         with self._lock:
-            self._depth -= 1
-            if self._depth == 0:
-                self._seconds += time.perf_counter() - self._since
+            now = time.perf_counter()
+            self._seconds += now - self._since if self._depth > 0 else 0.0
+            self._since, self._depth = now, self._depth + change
 
 
 class _ThisThread(threading.local):
     def __init__(self) -> None:
-        self.loading = Loading()
+        self.loading, self.keeps_wall_time = Loading(), True
 
 
 this_thread = _ThisThread()

@@ -10,6 +10,7 @@ from mipgap import api
 from mipgap.experiments.design import Variant
 from mipgap.problems.dispatch import Problem
 from mipgap.result import FORMAT_VERSION
+from mipgap.search.first_run import compiling_in_place
 from mipgap.search.run import OnProgress
 from mipgap.search.settings import Settings
 
@@ -83,7 +84,9 @@ def measure(
 ) -> Cells:
     """The outcome's columns. This is what runs on a worker."""
     try:
-        solve = partial(api.solve, problem, **vars(settings), set=variant.options)
+        solve = partial(
+            compiling_in_place()(api.solve), problem, **vars(settings), set=variant.options
+        )
         if (kind := (variant.label, type(problem))) not in _warmed_up:
             _warmed_up.add(kind)
             if solve(time_limit=WARM_UP).stop == "interrupted":

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from mipgap.common.arrays import Ints
 from mipgap.common.clock import off_the_clock
 from mipgap.gap.shapes.bins import as_bins, questions
 from mipgap.gap.shapes.counts import Counts, least_cost_pairs, plain_counts, ruled_counts
 from mipgap.gap.shapes.parts import independent_parts, solve_parts
 from mipgap.gap.twins import has_twins
+from mipgap.mip.auto import solver_first
 from mipgap.problems.decimals import EXACT_LIMIT
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.rows import Matrix
@@ -23,6 +26,12 @@ PACKING_START = 1e8  # of effort, alone; most packings are settled long before
 
 
 def auto(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
+    solver_first(form, run, model)
+    if not run.should_stop() or run.bound == -np.inf:
+        _by_shape(form, run, model)
+
+
+def _by_shape(form: GapForm, run: Run, model: "UserProgram | None" = None) -> None:
     if form.plainly_infeasible:
         run.exhausted()
     elif model is not None:
@@ -43,7 +52,7 @@ def _plain(form: GapForm, run: Run) -> None:
     if packings is None and form.capacity.max() < EXACT_LIMIT:
         settled, parts = independent_parts(form)
         if len(parts) != 1 or len(settled):
-            solve_parts(form, settled, parts, auto, run)
+            solve_parts(form, settled, parts, _by_shape, run)
     if run.should_stop():
         return
     if packings or form.problem.n_resources > 1 or has_twins(form):
@@ -90,7 +99,7 @@ def _with_model(form: GapForm, run: Run, model: "UserProgram") -> None:
         from mipgap.gap.local_branching import guide_for
         from mipgap.mip.auto import with_model
 
-        with_model(model, run, auto, lambda: guide_for(form, run, model))
+        with_model(model, run, _by_shape, lambda: guide_for(form, run, model))
 
 
 def _by_flow(counts: Counts, choice_of: Callable[[Ints], Ints], run: Run) -> None:

@@ -23,7 +23,10 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
-MOST_FILES = 300  # in a folder: all the kernels of about ten releases or machines
+from mipgap.common.clock import this_thread
+from mipgap.common.errors import InputError
+
+MOST_FILES = 400  # in a folder: all the kernels of about five releases or machines
 BESIDE = Path(__file__).parents[1] / "__pycache__" / "kernels"
 _SUFFIX = ".kernel"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -33,12 +36,23 @@ _TOOLS = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, 
 class KernelCache(NullCache):
     """One kernel's entries, behind the two methods that Numba's dispatcher calls."""
 
-    def __init__(self, kernel: str, source_digest: str) -> None:
-        self._kernel, self._source_digest = kernel, source_digest
+    def __init__(self, module: str, function: str, source_digest: str) -> None:
+        self._module, self._function, self._source_digest = module, function, source_digest
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
+        """None has Numba compile it here and now."""
         context.refresh()  # defines the symbols that compiled code links to
-        name = self._file_name(signature, context.codegen())
+        name, elsewhere = (
+            self._file_name(signature, context.codegen()),
+            this_thread.loading.elsewhere,
+        )
+        found = self._load(name, context)
+        if found is None and elsewhere and elsewhere((self._module, self._function, signature)):
+            found = self._load(name, context)
+            this_thread.loading.elsewhere = elsewhere if found else None  # no folder took it
+        return found
+
+    def _load(self, name: str, context: Any) -> CompileResult | None:
         for folder in _folders():
             with suppress(Exception):  # unpickling can raise anything
                 entry = (folder / name).read_bytes()
@@ -61,7 +75,8 @@ class KernelCache(NullCache):
     def _file_name(self, signature: Any, codegen: Any) -> str:
         settings = numba.config.BOUNDSCHECK, numba.config.OPT, numba.config.DEBUGINFO_DEFAULT
         key = self._source_digest, signature, codegen.magic_tuple(), _TOOLS, settings
-        return f"{self._kernel}-{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}{_SUFFIX}"
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:20]
+        return f"{self._module}.{self._function}-{digest}{_SUFFIX}"
 
 
 def _folders() -> list[Path]:
@@ -70,6 +85,19 @@ def _folders() -> list[Path]:
         return [Path(numba.config.CACHE_DIR, "mipgap")]
     users = Path(user_cache_dir("mipgap", appauthor=False))
     return [BESIDE, users] if users.is_absolute() else [BESIDE]  # a user may have no home
+
+
+def writable_folder() -> Path:
+    """The one that new entries go to."""
+    for folder in _folders():
+        with suppress(OSError):
+            _write(probe := folder / f"probe-{os.getpid()}", b"")
+            probe.unlink()
+            return folder
+    places = " or ".join(map(str, _folders()))
+    raise InputError(
+        f"Kernels cannot be saved in {places}. Set NUMBA_CACHE_DIR to a writable folder."
+    )
 
 
 def _checksum(name: str, code: bytes) -> bytes:

@@ -20,6 +20,7 @@ from numba.extending import intrinsic
 
 from mipgap.common.clock import this_thread
 from mipgap.kernels.cache import KernelCache
+from mipgap.kernels.inner_compiler import InnerCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,9 +39,9 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     if _DISABLED:
         return cast(Function, wraps(function)(lambda *a, **k: _as_python(function(*a, **k))))
-    compiled = numba.njit(nogil=True, **_FLAGS)(function)
+    compiled = _without_literals(numba.njit(nogil=True, **_FLAGS)(function))
     module = function.__module__
-    compiled._cache = KernelCache(f"{module}.{function.__name__}", _digest(module))
+    compiled._cache = KernelCache(module, function.__name__, _digest(module))
     return cast(Function, compiled)
 
 
@@ -48,11 +49,17 @@ def inner(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only kernels may call."""
     if _DISABLED:
         return function
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_FLAGS)(function)
+    options = {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler} | _FLAGS
+    return cast(
+        Function, _without_literals(numba.njit(forceinline=forceinline, **options)(function))
+    )
+
+
+def _without_literals(compiled: Any) -> Any:
+    """Otherwise Numba compiles it once more for every constant that a caller passes."""
     template = compiled.get_call_template
-    # Otherwise Numba compiles it once more for every constant that a caller passes or starts from.
     compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
-    return cast(Function, compiled)
+    return compiled
 
 
 def inline(function: Function) -> Function:
@@ -118,8 +125,7 @@ class _AnnounceCompile(event.Listener):
         if ours and not self.announced:
             self.announced = True
             logging.getLogger("mipgap").info(
-                "Compiling kernels for this machine. It takes some seconds, once; "
-                "the time limit waits."
+                "Compiling kernels for this machine. It takes some seconds, once."
             )
 
     def on_end(self, _: event.Event) -> None:
