@@ -10,6 +10,7 @@ from pathlib import Path
 import mipgap
 from mipgap.mip.solvers import highs, scip
 from mipgap.problems.textbook import textbook as textbook_model
+from mipgap.search.first_run import compiling_in_place
 
 SIZES = ("05100", "05200", "10100", "10200", "20100", "20200")
 
@@ -64,6 +65,7 @@ def timed(function, *arguments, **keywords):
     return time.perf_counter() - began, outcome
 
 
+@compiling_in_place()
 def ours(problem, repeats=3, **keywords):
     """The median time of the whole call to `solve`, with the kernels loaded."""
     runs = [timed(mipgap.solve, problem, **keywords) for _ in range(repeats)]

@@ -22,6 +22,8 @@ from typing import NamedTuple
 import numpy as np
 
 import mipgap
+from mipgap.mip import auto as mip_auto
+from mipgap.search.first_run import compiling_in_place
 from tests.oracles import COSTS, WEIGHTS, random_ap3, random_gap
 from tests.ruled_oracle import SHAPES, Judge, random_ruled, random_shape, tolerance, too_many_digits
 
@@ -281,12 +283,14 @@ def trial(seed, families):
     return result.status, None
 
 
+@compiling_in_place()
 def main(count=10_000, first_seed=0, names="gap,ap3"):
     """Returns the exit status."""
     if unknown := set(names.split(",")) - set(FAMILIES):
         sys.exit(f"There is no family {min(unknown)}. Choose from {', '.join(FAMILIES)}.")
     families = [family for name, family in FAMILIES.items() if name in names.split(",")]
     logging.getLogger("mipgap").setLevel(logging.ERROR)  # each infeasible case would warn
+    mip_auto.SMALL = 0  # or the MIP solver would get the first turn, and the tree no case
     began, verdicts = time.perf_counter(), Counter()
     for done, seed in enumerate(range(first_seed, first_seed + count), 1):
         verdict, line = trial(seed, families)

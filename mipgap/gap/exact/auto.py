@@ -8,7 +8,7 @@ from mipgap.gap.exact.rins import rins
 from mipgap.gap.exact.root import Root
 from mipgap.gap.heuristics.greedy import MANY_AGENTS, greedy
 from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
-from mipgap.mip.auto import FLOOR_WAIT, SMALL, by_mip, by_reduced_mips, by_whole_mip
+from mipgap.mip.auto import FLOOR_WAIT, by_mip, by_reduced_mips, by_whole_mip
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.portfolio import Portfolio, portfolio
 from mipgap.search.run import Run
@@ -18,6 +18,7 @@ FAR_OFF = 10  # cost scales of gap, at which better solutions matter more than t
 # Finer prices and MIP solves cannot be paused, so larger ones wait longer for their turn.
 REFINE_WAIT, REFINE_WAIT_PER_EFFORT = 2.5e8, 5.0
 MIP_WAIT, MIP_WAIT_PER_TASK = 5e9, 1e7
+FEW_PAIRS = 400  # on so few, the solver's cuts may end what ties keep the tree from ending
 MIP_PAIRS = 3  # per task, in the first reduced MIP
 
 # Each waits until a short proof would be over. The shares were tuned on types C to E.
@@ -42,9 +43,7 @@ def plain_search(form: GapForm, run: Run) -> None:
         mips=partial(by_reduced_mips, per_item=MIP_PAIRS),
         mip_wait=max(MIP_WAIT, MIP_WAIT_PER_TASK * form.n_tasks),
     )
-    if (
-        len(form.cost) <= SMALL
-    ):  # then the solver's cuts may end what ties keep the tree from ending
+    if len(form.cost) <= FEW_PAIRS:
         plan = plan._replace(
             mips=lambda _, member: by_whole_mip(form, member), mip_wait=FLOOR_WAIT, is_floor=True
         )
