@@ -36,7 +36,8 @@ def _ruled_search() -> None:
 
 
 def _many_agents() -> None:
-    solve(_type_d(120, 480), iterations=STEPS)
+    for method in ("auto", "ejection-chain"):
+        solve(_type_d(120, 480), method, iterations=STEPS)
 
 
 def _shapes() -> None:
