@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from mipgap.common.errors import InputError
 from mipgap.common.text import figure, percent
+from mipgap.problems.breakdown import breakdown
 from mipgap.problems.plan_tables import assignment_table
 
 if TYPE_CHECKING:
@@ -83,12 +84,24 @@ class Result:
     seed: int = field(repr=False)
     stats: dict[str, Any] = field(repr=False)
     format_version: int = field(default=FORMAT_VERSION, repr=False)
-    _problem: InitVar["Problem | None"] = None  # for `to_frame` and `plot`
+    breakdown: dict[str, float] = field(default_factory=dict, repr=False)
+    _problem: InitVar["Problem | None"] = None  # for the breakdown, `to_frame` and `plot`
 
     def __post_init__(self, _problem: "Problem | None") -> None:
         object.__setattr__(self, "_problem", _problem)
-        if getattr(_problem, "agents_per_task", None) is not None and self.assignment is not None:
+        if _problem is None or self.assignment is None or self.objective is None:
+            return
+        if getattr(_problem, "agents_per_task", None) is not None:
             object.__setattr__(self, "format_version", LISTS_VERSION)
+        if not self.breakdown:
+            parts = breakdown(_problem, self.assignment, self.objective)
+            object.__setattr__(self, "breakdown", parts)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the newer fields."""
+        problem = state.get("_problem")
+        known = {item.name: state[item.name] for item in fields(self) if item.name in state}
+        vars(self).update(vars(Result(**known, _problem=problem)))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -160,6 +160,27 @@ def read_plan(problem: GapData, assignment: Any) -> tuple[Plan, list[tuple[int, 
         raise InputError(f"The assignment must be a list of {n} agent indices, one per task.")
     if len(assignment) != n:
         raise InputError(f"The assignment has {len(assignment)} tasks, but the problem has {n}.")
+    named = _plain_pairs(assignment, m)
+    if named is None:
+        named = _checked_pairs(problem, assignment)
+    pairs = problem.pairs.find(*named.T)
+    return Plan(problem, pairs[pairs >= 0]), [(i, j) for i, j in named[pairs < 0].tolist()]
+
+
+def _plain_pairs(assignment: Any, n_agents: int) -> Ints | None:
+    """Each (agent, task) at NumPy's speed, or None unless every entry is an index or None."""
+    if not isinstance(assignment, list) or not set(map(type, assignment)) <= {int, type(None)}:
+        return None
+    entries = np.array(assignment, object)
+    task = np.flatnonzero(np.not_equal(entries, np.array(None)))
+    agent = entries[task]
+    if len(agent) and not 0 <= agent.min() <= agent.max() < n_agents:
+        return None
+    return np.column_stack([agent.astype(np.int64), task])
+
+
+def _checked_pairs(problem: GapData, assignment: Any) -> Ints:
+    m = problem.n_agents
     given = [(agent, j) for j, entry in enumerate(assignment) for agent in _agents(entry)]
     for agent, j in given:
         if not is_index(agent, m):
@@ -170,9 +191,7 @@ def read_plan(problem: GapData, assignment: Any) -> tuple[Plan, list[tuple[int, 
     if len(set(given)) < len(given):
         (agent, j), _ = Counter(given).most_common(1)[0]
         raise InputError(f"The assignment gives {task_label(problem, j)} to {agent} twice.")
-    named = np.array(given, np.int64).reshape(-1, 2)
-    pairs = problem.pairs.find(*named.T)
-    return Plan(problem, pairs[pairs >= 0]), [(i, j) for i, j in named[pairs < 0].tolist()]
+    return np.array(given, np.int64).reshape(-1, 2)
 
 
 def _agents(entry: Any) -> list[Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 FIELDS = """status stop objective bound gap assignment agents tasks variables seconds
-compile_seconds history method solver seed stats format_version"""
+compile_seconds history method solver seed stats format_version breakdown"""
 
 
 def test_generate_solve_check(cli):

@@ -15,6 +15,7 @@ class FixedCost(Rule):
     """In the model, it is the cost of the variable `used`."""
 
     keywords = ("fixed_cost",)
+    part = "fixed"
 
     def read(self, problem: GapData, *given: Given) -> tuple[Floats | None]:
         cost = amounts(problem.axes.agents, given[0], "fixed_cost", 0)

@@ -20,6 +20,7 @@ class Overtime(Rule):
     """The rule of the capacities holds a load to `max_overtime`."""
 
     keywords = ("overtime_cost", "max_overtime")
+    part = "overtime"
 
     def read(self, problem: GapData, *given: Given) -> tuple[Floats | None, Floats | None]:
         """No overtime is kept as an infinite cost, and no limit as the largest number."""

@@ -20,6 +20,7 @@ class Rule:
     """
 
     keywords: tuple[str, ...] = ()
+    part = ""  # the name of its `cost` in a result's breakdown
     binds_agents = True  # then a problem needs no capacity
     across_agents = False  # then its rows have only `x` and `unassigned`, and the tree prices them
 
