@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from mipgap.common.errors import InputError
-from mipgap.files import csv_layout, cubes, dat_writer, json_layout, mps_lp, orlib, workbook
+from mipgap.files import csv_layout, cubes, dat_writer, json_layout, mps_lp, orlib, workbook_writer
 from mipgap.files.disk import check_writable, write_text
 from mipgap.files.tables import layout
 from mipgap.problems.ap3 import AP3
@@ -42,10 +42,10 @@ def write(problem: Problem, target: str | os.PathLike[str], bare: str = "folder"
     elif kind == ".csv":
         csv_layout.write(path, layout.long_rows(problem))
     elif kind == ".xlsx":
-        sheets = layout.sheets(problem, workbook.MAX_ROWS)
+        sheets = layout.sheets(problem, workbook_writer.MAX_ROWS)
         cells = (cell for rows in sheets.values() for row in rows for cell in row)
-        workbook.require_storable({cell for cell in cells if isinstance(cell, str)}, path)
-        workbook.write(path, sheets)
+        workbook_writer.require_storable({cell for cell in cells if isinstance(cell, str)}, path)
+        workbook_writer.write(path, sheets)
     else:
         write_text(path, {".txt": orlib, ".dat": dat_writer}[kind].text(problem))
 

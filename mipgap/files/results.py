@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from mipgap.common.errors import InputError
-from mipgap.files import csv_layout, json_layout, workbook
+from mipgap.files import csv_layout, json_layout, workbook_writer
 from mipgap.files.disk import check_writable, write_text
 from mipgap.problems.dispatch import Problem, all_names
 from mipgap.problems.gap import GAP
@@ -20,7 +20,7 @@ def check_result_path(problem: Problem, path: Path) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a result's name must end in {', '.join(SUFFIXES)}.")
     if path.suffix.lower() == ".xlsx":
-        workbook.require_storable(all_names(problem), path)
+        workbook_writer.require_storable(all_names(problem), path)
     check_writable(path)
 
 
@@ -44,4 +44,4 @@ def write_result(problem: Problem, result: Result, path: Path) -> None:
             ),
             "Summary": [["field", "value"], *summary, *map(list, result.variables.items())],
         }
-        workbook.write(path, sheets)
+        workbook_writer.write(path, sheets)
