@@ -46,6 +46,10 @@ def _shapes() -> None:
     solve(GAP(0, weight, [200] * 20))
 
 
+def _relinking() -> None:
+    solve(_type_d(5, 30), "hybrid-tabu", set={"patience": STEPS})
+
+
 def _ap3() -> None:
     solve(generate("product", (40,), 1), iterations=NODES // 10)
     _every_method(generate("uniform", (8,), 1))
@@ -66,7 +70,7 @@ def _methods(**rules: Any) -> None:
 # The samples of one list share kernels, so one process takes them in turn. The longest come first.
 SAMPLES: tuple[tuple[Callable[[], None], ...], ...] = (
     (_ruled_search, partial(_methods, max_tasks=7)),
-    (_plain_search, _many_agents, _methods),
+    (_plain_search, _many_agents, _methods, _relinking),
     (_ap3,),
     (_shapes,),
 )

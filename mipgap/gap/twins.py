@@ -14,11 +14,12 @@ def has_twins(form: GapForm) -> bool:
     """Whether it pays to search with the tree that knows of them."""
     if len(form.cost) > LARGEST:
         return False
-    table = np.c_[form.cost.view(np.int64), form.weight.T]
+    numbers = 1 + form.cost + np.pi * form.weight.sum(axis=0)
     sides = (form.agent, form.task, form.n_agents), (form.task, form.agent, form.n_tasks)
     for owner, other, count in sides:
-        twins = classes(owner, np.c_[other, table], count) != np.arange(count)
-        if (twins & (np.bincount(owner, minlength=count) > 1)).mean() >= MANY_TWINS:
+        sums = np.bincount(owner, numbers * np.sqrt(other + np.e))  # seldom equal by chance
+        sums = np.sort(sums[np.bincount(owner) > 1])
+        if np.count_nonzero(sums[1:] == sums[:-1]) >= MANY_TWINS * count:
             return True
     return False
 

@@ -19,9 +19,12 @@ FAR_OFF = 10  # cost scales of gap, at which better solutions matter more than t
 REFINE_WAIT, REFINE_WAIT_PER_EFFORT = 2.5e8, 5.0
 MIP_WAIT, MIP_WAIT_PER_TASK = 5e9, 1e7
 FEW_PAIRS = 400  # on so few, the solver's cuts may end what ties keep the tree from ending
+# With so few pairs and so many seconds, a first plan can wait: the proof is often there before it.
+SHORT_PROOF, AMPLE = 5000, 0.5
 MIP_PAIRS = 3  # per task, in the first reduced MIP
 
 # Each waits until a short proof would be over. The shares were tuned on types C to E.
+GREEDY: Shares = {"due": 4e7, "share": 1, "least_share": 1}
 DECODING: Shares = {"due": 3e8, "share": 10, "least_share": 10}
 BULK_DIVES: Shares = {"due": 0, "share": 4.0, "least_share": 0.1}
 DIVES: Shares = {"due": 3e8, "share": 2.0, "least_share": 0.4}
@@ -33,7 +36,16 @@ CHAINS: Shares = {"due": 1e9, "share": 0.2, "least_share": 0.05}
 def plain_search(form: GapForm, run: Run) -> None:
     """For one resource and no rules."""
     rate = capacity_rates(form, run)
-    greedy(form, run, rate)
+    settings = run.settings
+    may_end_soon = settings.iterations is not None or settings.target is not None or settings.gap
+    waits = len(form.cost) <= SHORT_PROOF and run.remaining > AMPLE and not may_end_soon
+
+    def first_plan(member: Run) -> Iterator[int]:
+        greedy(form, member, rate)
+        yield 0
+
+    if not waits:
+        greedy(form, run, rate)
     if run.should_stop():
         return
     root = Root(form, run, form.items.least(priced_costs(form, rate)))
@@ -42,6 +54,7 @@ def plain_search(form: GapForm, run: Run) -> None:
         refine_wait=max(REFINE_WAIT, REFINE_WAIT_PER_EFFORT * root.dual.effort[0]),
         mips=partial(by_reduced_mips, per_item=MIP_PAIRS),
         mip_wait=max(MIP_WAIT, MIP_WAIT_PER_TASK * form.n_tasks),
+        further=lambda member: [Searcher(first_plan(member), **GREEDY)] * waits,
     )
     if len(form.cost) <= FEW_PAIRS:
         plan = plan._replace(

@@ -14,6 +14,7 @@ from mipgap.search.run import Run
 
 MOST_EFFORT = 1.5e9  # after that, other searches are worth more than the last digits
 MOST_AGENT_EFFORT = 6e5  # thousands of agents need some hundred steps, whatever those take
+BLIND_REACH = 12  # cost scales up to which penalties count, with no plan to say how far they must
 KNAPSACK_TOLERANCE = 1e-4  # of the cost scale: too little to weaken a bound
 
 
@@ -43,6 +44,7 @@ class Prices:
             if self.dual.effort[0] > most_effort(form) and bound > -np.inf:
                 break
         reach = min(run.value, form.ceiling) - bound + unit
+        reach = min(reach, BLIND_REACH * unit) if run.best is None else reach
         self.bound = solve_knapsacks(self.pairs, self.dual)
         penalties = new_penalties(len(form.cost), len(price))
         penalise(self.pairs, self.dual, penalties, reach)

@@ -52,6 +52,8 @@ def as_bins(form: GapForm) -> Bins | None:
     m, n = form.problem.n_agents, form.n_tasks
     real = slice(form.agent_start[m])
     task, capacity = form.task[real], form.capacity[0, :m]
+    if len(set(form.weight[0, real][task == form.task[0]].tolist())) > 1:  # mostly enough to tell
+        return None
     weight, cost, leaving = np.zeros(n, np.int64), np.full(n, np.inf), np.full(n, np.inf)
     weight[task], cost[task] = form.weight[0, real], form.cost[real]
     if (

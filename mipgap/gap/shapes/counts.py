@@ -44,6 +44,9 @@ class Counts:
 
 def plain_counts(form: GapForm) -> Counts | None:
     """None unless each agent's weights are all equal, or cannot fill it."""
+    first = form.weight[0, : form.agent_start[1]]  # mostly enough to tell
+    if first.sum() > form.capacity[0, 0] and first.min() < first.max():
+        return None
     none = np.zeros(form.capacity.shape, np.int64)
     limits = _task_limits(form.agent_start, form.weight, none, form.capacity)
     if limits is None:

@@ -23,6 +23,8 @@ FIRST_NODES = 30  # for each part, so that all have a plan before any is searche
 def independent_parts(form: GapForm) -> tuple[Ints, list[Ints]]:
     """The pairs of the tasks that are settled, and those of each part."""
     live = np.ones(len(form.cost), bool)
+    if form.most_pairs == form.n_tasks and _all_can_overflow(form):
+        return np.zeros(0, np.int64), [np.arange(len(live))]
     for _ in range(MOST_ROUNDS):
         loads = np.zeros(form.capacity.shape, np.int64)
         for total, weight in zip(loads, form.weight, strict=True):
@@ -49,6 +51,10 @@ def independent_parts(form: GapForm) -> tuple[Ints, list[Ints]]:
     return settled, np.split(
         pairs[np.argsort(part, kind="stable")], np.cumsum(np.bincount(part))[:-1]
     )
+
+
+def _all_can_overflow(form: GapForm) -> bool:
+    return bool((np.bincount(form.agent, form.weight[0], form.n_agents) > form.capacity[0]).all())
 
 
 def _components(agent: Ints, task: Ints, m: int, n: int) -> Ints:

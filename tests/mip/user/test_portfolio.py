@@ -7,6 +7,7 @@ import mipgap
 from mipgap import GAP
 from mipgap.mip.solvers import supervise, threads
 from mipgap.mip.user import portfolio
+from mipgap.mip.user.program import UserProgram
 from mipgap.problems.generate import generate
 from tests.mip.user.test_rules import extend
 
@@ -33,6 +34,7 @@ def test_an_easy_model_waits_for_no_other_search(solver, monkeypatch):
 def test_the_other_searches_agree_with_the_whole_mip(solver, rules, monkeypatch):
     problem, before = generate("c", (4, 24), 2), set(threads.left_running())
     expected = solved(problem, rules, "mip").objective
+    monkeypatch.setattr(UserProgram, "rows_on_options", lambda _: None)
     monkeypatch.setattr(supervise, "TURN", 0)
     monkeypatch.setattr(portfolio, "FEW_OPTIONS", 1)
     monkeypatch.setitem(portfolio.WHOLE, "due", 1e12)
