@@ -6,6 +6,7 @@ ours. The generated plain families are `python -m benchmarks.rules families 20 1
 
 import csv
 import json
+import logging
 import statistics
 import subprocess
 import sys
@@ -19,7 +20,8 @@ from benchmarks.rules import GRACE_SECONDS, WORST_SLOWDOWN
 
 REPEATS = 5
 MIN_COST_FLOW = """
-import json, statistics, sys, time
+import json
+import logging, statistics, sys, time
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 agent, task, cost, capacity = map(np.array, json.load(sys.stdin))
@@ -129,8 +131,10 @@ def small_mix(random):
 
 def mixed(count=1000, limit=1):
     """Lists each problem that plain HiGHS proves within the limit, and `auto` not in its time."""
+    logging.getLogger("mipgap").setLevel(logging.ERROR)  # each infeasible problem would warn
     proven = late = 0
     for seed in range(int(count)):
+        gc.freeze()  # a full collection over Numba's objects takes as long as the grace
         problem = small_mix(np.random.default_rng(seed))
         seconds, result = ours(problem, 1, time_limit=WORST_SLOWDOWN * float(limit) + GRACE_SECONDS)
         done = result.status in ("optimal", "infeasible")

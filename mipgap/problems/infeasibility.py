@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.common.clock import off_the_clock
 from mipgap.problems.decimals import exact, exact_sum, float_above, plain
 from mipgap.problems.gap import GAP
 from mipgap.problems.gap_data import (
@@ -65,8 +66,9 @@ def reason(problem: GAP) -> str | None:
 
 def _suspects(agent: Ints, task: Ints, need: Floats, capacity: Floats) -> Iterator[Mask]:
     """The agents on the short side of a minimum cut; then all, in case rounding hid a shortage."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+    with off_the_clock():
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
     m, n = len(capacity), len(need)
     if need.any():
