@@ -118,7 +118,7 @@ class Result:
         return frame.astype({"agent": "Int64"}) if "agent" in frame and not self.agents else frame
 
     def plot(self) -> "Canvas":
-        """A Matplotlib figure of the best value and the bound over time, and each agent's load."""
+        """A Matplotlib figure of who does what, and of the best value and the bound over time."""
         from mipgap.plots.progress import run_figure
 
         values = f"objective {figure(self.objective)}, bound {figure(self.bound)}"

@@ -17,7 +17,11 @@ def test_the_frame_is_the_saved_table():
 
 def test_the_plot_shows_the_loads_and_takes_names_as_text():
     figure = mipgap.solve(PROBLEM).plot()
-    assert [bar.get_width() for bar in figure.axes[1].patches] == [4, 5, 1, 2]
+    plan = figure.axes[1]
+    assert [bar.get_width() for bar in plan.patches] == [4, 5]
+    assert [block.get_extents().width for block in plan.collections[-1].get_paths()] == [1, 2]
+    assert {"0", "1", "1 of 4", "2 of 5"} == {text.get_text().strip() for text in plan.texts}
+    assert plan.get_xlabel().endswith("Left out: 2")
     assert figure._repr_png_().startswith(b"\x89PNG")
 
 
@@ -32,7 +36,7 @@ def test_a_result_without_a_solution_still_shows():
 def test_the_plot_of_many_agents_is_one_sorted_curve():
     agents = list(range(1000))
     problem = mipgap.GAP.from_pairs(agents, agents, [1] * 1000, [1, 3] * 500, capacity=4)
-    (curve,) = mipgap.solve(problem, "greedy").plot().axes[1].lines
+    curve, _ = mipgap.solve(problem, "greedy").plot().axes[1].lines
     assert curve.get_ydata().tolist() == [75] * 500 + [25] * 500
 
 

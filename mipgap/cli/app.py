@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from mipgap.cli import bench, bound, check, convert, generate, solve, ttt
+from mipgap.cli.examples import epilog
 from mipgap.cli.status import FAILED
 from mipgap.cli.streams import TolerantStream
 from mipgap.common.errors import InputError
@@ -22,7 +23,7 @@ GC_THRESHOLD = 200_000  # importing Numba makes many objects and little garbage
 app = typer.Typer(
     help="Solve generalised and three-index assignment problems to proven optimality.",
     epilog="Exit status: 0 with a solution, a bound or a passed check, 1 without, 2 for bad input, "
-    "a failed write or a lack of memory.",
+    f"a failed write or a lack of memory.\n\n{epilog('mipgap')}",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -36,7 +37,7 @@ for command in (
     bench.bench,
     ttt.ttt,
 ):
-    app.command()(command)
+    app.command(epilog=epilog(command.__name__))(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,19 +1,13 @@
-"""Progress, notes and summaries for a person at a terminal."""
+"""Progress, notes and tables for a person at a terminal."""
 
 import logging
 import sys
 
-from mipgap.common.text import figure, percent, printable
+from mipgap.common.text import figure, percent, printable, width_of
 from mipgap.problems.decimals import plain
-from mipgap.problems.dispatch import Problem
-from mipgap.problems.gap import GAP
-from mipgap.problems.gap_data import capacities
-from mipgap.problems.plan import read_plan
-from mipgap.problems.plan_tables import assignment_table, full_loads, overtime_worked
-from mipgap.result import STOPS, BoundResult, Progress, Result
+from mipgap.result import STOPS, BoundResult, Progress
 
-BAR = 20  # characters of a full agent's bar, which leaves room for names in 80 columns
-MOST_AGENTS, MOST_VARIABLES = 100, 30  # that are listed; more would scroll the summary away
+LABEL = 11  # columns before a field's value
 NEWS_PAUSE, IDLE_PAUSE = 1.0, 5.0  # seconds between rows, with news and without
 EARLY_PAUSE = 0.25  # of the time so far, so that a short run shows its news too
 
@@ -59,34 +53,7 @@ class ProgressRows:
 def print_fields(**fields: str) -> None:
     """A line for each, with the values aligned."""
     for name, value in fields.items():
-        print(f"{name.capitalize():<11}{value}")
-
-
-def print_result(problem: Problem, result: Result) -> None:
-    """The figures, then a GAP's loads or an AP3's triples, then a model's own variables."""
-    meaning = " (the largest load)" * (getattr(problem, "objective", None) == "makespan")
-    print_fields(
-        status=f"{result.status} ({STOPS[result.stop]})",
-        objective="-" if result.objective is None else plain(result.objective) + meaning,
-        bound="-" if result.bound is None else plain(result.bound),
-        gap=percent(result.gap),
-        seconds=f"{result.seconds:.3f}",
-    )
-    if result.assignment is not None and not isinstance(problem, GAP):
-        heading, *rows = assignment_table(problem, result.assignment)
-        print()
-        print_table([heading, *(list(map(plain, row)) for row in rows)], names=0)
-    elif result.assignment is not None and isinstance(problem, GAP):
-        if left_out := result.assignment.count(None):
-            print_fields(unassigned=f"{left_out} of {problem.n_tasks} tasks")
-        print()
-        _print_loads(problem, result)
-    if result.variables:
-        print()
-        for name, value in list(result.variables.items())[:MOST_VARIABLES]:
-            print(f"{printable(name)} = {figure(value)}")
-        if len(result.variables) > MOST_VARIABLES:
-            print(f"... and {len(result.variables) - MOST_VARIABLES} more; --json lists them all")
+        print(f"{name.capitalize():<{LABEL}}{value}")
 
 
 def print_bound(result: BoundResult) -> None:
@@ -102,34 +69,18 @@ def print_bound(result: BoundResult) -> None:
         print(f"  {name.replace('_', ' '):<18}{shown}")
 
 
-def _print_loads(problem: GAP, result: Result) -> None:
-    plan, _ = read_plan(problem, result.assignment)
-    load, several = plan.loads(), problem.n_resources > 1
-    amounts = {"Load": load}
-    if problem.capacity is not None:
-        amounts["Capacity"] = capacities(problem)
-    if problem.overtime_cost is not None:
-        amounts["Overtime"] = overtime_worked(plan)
-    rows, full = [["Agent", "Tasks", *["Resource"] * several, *amounts, ""]], full_loads(plan)
-    for i, name in enumerate((problem.agents or range(problem.n_agents))[:MOST_AGENTS]):
-        for r in range(problem.n_resources):
-            share = load[r, i] / full[r, i] if full[r, i] else float(load[r, i] > 0)
-            who = ["", ""] if r else [printable(str(name)), str(plan.tasks_of_agent[i])]
-            bar = f"{'#' * round(BAR * min(share, 1)):.<{BAR}}"
-            bar += f" {share:4.0%}" * (problem.capacity is not None)
-            figures = (plain(values[r, i]) for values in amounts.values())
-            rows.append([*who, *[str(r)] * several, *figures, bar])
-    print_table(rows)
-    if problem.n_agents > MOST_AGENTS:
-        print(f"... and {problem.n_agents - MOST_AGENTS} more; --output FILE.xlsx saves all loads")
+def table_lines(rows: list[list[str]], names: int = 1) -> list[str]:
+    """The first columns hold names, and the others numbers. All lines are equally wide."""
+    widths = [max(map(width_of, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        gaps = [" " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True)]
+        lines.append(
+            "  ".join(c + gaps[k] if k < names else gaps[k] + c for k, c in enumerate(row))
+        )
+    return lines
 
 
 def print_table(rows: list[list[str]], names: int = 1) -> None:
-    """The first columns hold names, and the others numbers."""
-    from rich.cells import cell_len
-
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        cells = (c + gaps[k] if k < names else gaps[k] + c for k, c in enumerate(row))
-        print("  ".join(cells).rstrip())
+    for line in table_lines(rows, names):
+        print(line.rstrip())

@@ -9,7 +9,8 @@ from typer import Exit, Option
 from mipgap import api
 from mipgap.ap3.methods import METHODS as AP3_METHODS
 from mipgap.cli import flags
-from mipgap.cli.display import ProgressRows, print_result
+from mipgap.cli.answer import print_result
+from mipgap.cli.display import ProgressRows
 from mipgap.cli.status import exit_status
 from mipgap.files.results import SUFFIXES
 from mipgap.gap.methods import METHODS as GAP_METHODS
@@ -68,5 +69,5 @@ def solve(
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
-        print_result(problem, result)
+        print_result(problem, result, output)
     raise Exit(exit_status(result, found=result.assignment is not None))

@@ -6,13 +6,12 @@ from pathlib import Path
 from mipgap.common.errors import InputError
 from mipgap.files import csv_layout, json_layout, workbook_writer
 from mipgap.files.disk import check_writable, write_text
+from mipgap.files.result_sheets import result_sheets
 from mipgap.problems.dispatch import Problem, all_names
-from mipgap.problems.gap import GAP
-from mipgap.problems.plan_tables import assignment_table, loads_table
+from mipgap.problems.plan_tables import assignment_table
 from mipgap.result import Result
 
 SUFFIXES = (".json", ".csv", ".xlsx")
-_SUMMARY = ("status", "stop", "objective", "bound", "gap", "seconds", "method", "solver", "seed")
 
 
 def check_result_path(problem: Problem, path: Path) -> None:
@@ -34,14 +33,4 @@ def write_result(problem: Problem, result: Result, path: Path) -> None:
     elif kind == ".csv":
         csv_layout.write(path, assignment_table(problem, result.assignment))
     else:
-        summary = [[name, getattr(result, name)] for name in (*_SUMMARY, "format_version")]
-        sheets = {
-            "Assignment": assignment_table(problem, result.assignment),
-            **(
-                {"Loads": loads_table(problem, result.assignment)}
-                if isinstance(problem, GAP)
-                else {}
-            ),
-            "Summary": [["field", "value"], *summary, *map(list, result.variables.items())],
-        }
-        workbook_writer.write(path, sheets)
+        workbook_writer.write(path, result_sheets(problem, result))

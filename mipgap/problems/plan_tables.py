@@ -1,15 +1,18 @@
 """A solution as tables, for files, data frames and plots."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from mipgap.common.arrays import Floats
+from mipgap.common.arrays import Floats, Ints
+from mipgap.problems.decimals import exact, exact_sum
 from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP
-from mipgap.problems.gap_data import capacities, left_out_costs
+from mipgap.problems.gap_data import by_resource, capacities, left_out_costs
 from mipgap.problems.plan import Plan, read_plan
 from mipgap.problems.rules.overtime import overtime
+from mipgap.problems.wording import cost_heading, heading
 
 Rows = list[list[Any]]  # names are text; an amount is a float, or None for an empty cell
 
@@ -55,6 +58,74 @@ def loads_table(problem: GAP, assignment: Any) -> Rows:
         ["agent", "tasks", *(h for name in amounts for h in per_resource(problem, name))],
         *([agent, count, *own] for agent, count, own in rows),
     ]
+
+
+def agent_columns(problem: GAP, plan: Plan) -> list[tuple[str, list[Any]]]:
+    """For a reader: each agent's amounts, under the user's own headings where there are any."""
+    columns = [("Number of tasks", plan.tasks_of_agent.tolist())]
+    if problem.max_tasks is not None:
+        most = [None if np.isinf(count) else count for count in problem.max_tasks.tolist()]
+        free = [n if n is None else n - k for n, k in zip(most, columns[0][1], strict=True)]
+        columns += [(heading(problem, "max_tasks", "Most tasks"), most), ("Free places", free)]
+    if problem.pairs.cost.any():
+        costs = [float(exact_sum(problem.pairs.cost[own])) for own in pairs_by_agent(plan)]
+        columns.append((cost_heading(problem), costs))
+    if problem.fixed_cost is not None:
+        fixed = problem.fixed_cost * (plan.tasks_of_agent > 0)
+        columns.append((heading(problem, "fixed_cost", "Fixed cost"), fixed.tolist()))
+    if problem.overtime_cost is not None:
+        price = by_resource(problem, problem.overtime_cost, np.inf)
+        paid = [Fraction(0)] * problem.n_agents
+        for (r, i), amount in overtime(plan).items():
+            paid[i] += exact(price[r, i]) * amount
+        columns.append(("Cost of overtime", list(map(float, paid))))
+    return columns + ([] if only_counts(problem) else _load_columns(problem, plan))
+
+
+def _load_columns(problem: GAP, plan: Plan) -> list[tuple[str, list[Any]]]:
+    amounts = {"weight": ("Load", plan.loads())}
+    if problem.capacity is not None:
+        limits = capacities(problem)
+        spare = [
+            float(max(exact(limits[at]) - plan.load(*at), 0)) for at in np.ndindex(limits.shape)
+        ]
+        amounts["capacity"] = "Capacity", limits
+        amounts["spare"] = "Spare", np.reshape(spare, limits.shape)
+    if problem.overtime_cost is not None:
+        amounts["overtime"] = "Overtime", overtime_worked(plan)
+    return [
+        (resource_heading(problem, role, default, r), values[r].tolist())
+        for r in range(problem.n_resources)
+        for role, (default, values) in amounts.items()
+    ]
+
+
+def resource_heading(problem: GAP, role: str, default: str, resource: int) -> str:
+    """Roles of further resources are spelt as in tables: `weight_1` and so on."""
+    numbered = f"{default}, resource {resource}" if problem.n_resources > 1 else default
+    return heading(problem, per_resource(problem, role)[resource], numbered)
+
+
+def only_counts(problem: GAP) -> bool:
+    """Whether a load says nothing but the number of tasks."""
+    return problem.capacity is None and bool((problem.pairs.weight == 1).all())
+
+
+def pairs_by_agent(plan: Plan) -> list[Ints]:
+    """For each agent its pairs, in the order of their tasks."""
+    in_order = plan.pairs[np.argsort(plan.agent, kind="stable")]
+    return np.split(in_order, np.cumsum(plan.tasks_of_agent)[:-1])
+
+
+def tasks_by_agent(problem: GAP, plan: Plan) -> list[list[Any]]:
+    """By name, or else by index."""
+    tasks = names(problem)[1]
+    return [[tasks[j] for j in problem.pairs.task[own].tolist()] for own in pairs_by_agent(plan)]
+
+
+def tasks_left_out(problem: GAP, plan: Plan) -> list[Any]:
+    tasks = names(problem)[1]
+    return [tasks[j] for j in np.flatnonzero(plan.left_out).tolist()]
 
 
 def overtime_worked(plan: Plan) -> Floats:

@@ -4,6 +4,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
+
+from mipgap.cli.app import app
 
 FIELDS = """status stop objective bound gap assignment agents tasks variables seconds
 compile_seconds history method solver seed stats format_version breakdown"""
@@ -98,7 +101,20 @@ def test_an_ap3_from_generate_to_check(cli):
     assert "no method" in cli("solve p.aap --method tabu").err
 
 
-def test_the_summary_of_many_agents_is_cut_short(cli):
-    cli("generate a 130 20 --output p.txt")
-    lines = cli("solve p.txt --method greedy --quiet").out.splitlines()
-    assert (lines[-2].split()[0], lines[-1].split(";")[0]) == ("99", "... and 30 more")
+@pytest.mark.parametrize("command", ["", *get_command(app).commands])
+def test_every_help_has_an_example_that_runs(cli, monkeypatch, command):
+    monkeypatch.setenv("COLUMNS", "80")
+    shown = cli(f"{command} --help").out.partition("Example:")[2]
+    lines = [line.strip() for line in shown.splitlines() if line.strip()]
+    assert any(line.startswith(f"mipgap {command}") for line in lines)
+    for line in lines:
+        assert cli(line.removeprefix("mipgap ")).status == 0, line
+
+
+def test_a_plain_solve_loads_no_library_for_tables_or_pictures(tmp_path):
+    (tmp_path / "p").write_text("1 1\n1\n1\n1\n")
+    command = [sys.executable, "-X", "importtime", "-m", "mipgap", "solve", "p"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    loaded = {row.split("|")[-1].strip() for row in done.stderr.splitlines()}
+    assert "numpy" in loaded
+    assert not loaded & {"pandas", "matplotlib", "openpyxl"}
