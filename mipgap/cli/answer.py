@@ -167,7 +167,7 @@ def _amounts(problem: GAP, plan: Plan, agents: list[int]) -> list[list[str]]:
     def title(role: str, default: str) -> str:
         return default if several else shortened(heading(problem, role, default), HEADING_WIDTH)
 
-    by_agent = [("Tasks", plan.tasks_of_agent)]
+    by_agent: list[tuple[str, np.ndarray]] = [("Tasks", plan.tasks_of_agent)]
     if problem.max_tasks is not None:
         by_agent.append((title("max_tasks", "Most"), problem.max_tasks))
     by_resource = [("Resource", np.indices(loads.shape)[0])] * several

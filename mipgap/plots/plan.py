@@ -1,6 +1,6 @@
 """Who does what: each agent's tasks, laid end to end against its capacity."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -73,13 +73,13 @@ def _scale(problem: GAP, plan: Plan) -> Scale:
 
 
 def _draw_bars(axes: Axes, problem: GAP, plan: Plan) -> None:
-    scale, loads, at = _scale(problem, plan), plan.loads(), np.arange(problem.n_agents)
+    scale, loads, at = _scale(problem, plan), plan.loads(), np.arange(0.0, problem.n_agents)
     longest, room = (loads * scale.unit).max(), scale.limit * scale.unit
     widest = room[np.isfinite(room)].max(initial=0)
     span = (2 * longest if 0 < UNLIMITED * longest < widest else max(longest, widest)) or 1
     if widest:
         lengths = np.where(np.isfinite(room), room, 0).max(axis=0).clip(max=span)
-        style = {"color": "0.93", "edgecolor": "0.45", "linewidth": 0.6}
+        style: dict[str, Any] = {"color": "0.93", "edgecolor": "0.45", "linewidth": 0.6}
         axes.barh(at, lengths, CAPACITY_BAR, label=literal(scale.limit_label), **style)
         axes.vlines(lengths, at - CAPACITY_BAR / 2, at + CAPACITY_BAR / 2, "0.2", zorder=3, lw=0.8)
     height = LOAD_BAR / problem.n_resources
@@ -89,7 +89,10 @@ def _draw_bars(axes: Axes, problem: GAP, plan: Plan) -> None:
         for y, load, limit in zip(middles, loads[r], scale.limit[r], strict=True):
             text = " of ".join(figure(x, LOAD_DIGITS) for x in (load, limit) if x < np.inf)
             colour = "firebrick" if load > limit else "0.25"
-            beside = {"transform": axes.get_yaxis_transform(), "fontsize": SMALL_FONT}
+            beside: dict[str, Any] = {
+                "transform": axes.get_yaxis_transform(),
+                "fontsize": SMALL_FONT,
+            }
             axes.text(1, y, f"  {text}", va="center", color=colour, **beside)
     axes.set_yticks(at, [literal(name, NAME_LENGTH) for name in names(problem)[0]])
     axes.set(xlabel=literal(scale.label), ylabel=literal(heading(problem, "agent", "Agent")))
@@ -121,7 +124,11 @@ def _draw_tasks(
             blocks.append([(end - size, low), (end, low), (end, high), (end - size, high)])
             fits = int(CHARACTERS_ACROSS * size / span)
             if resource == 0 and fits >= min(width_of(str(label)), SHORTEST_NAME):
-                centred = {"ha": "center", "va": "center_baseline", "in_layout": False}
+                centred: dict[str, Any] = {
+                    "ha": "center",
+                    "va": "center_baseline",
+                    "in_layout": False,
+                }
                 axes.text(end - size / 2, y, literal(label, fits), size=SMALL_FONT, **centred)
     several = problem.n_resources > 1
     name = _resource_name(problem, resource) if several else heading(problem, "task", "Tasks")

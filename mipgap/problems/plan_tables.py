@@ -86,11 +86,9 @@ def _load_columns(problem: GAP, plan: Plan) -> list[tuple[str, list[Any]]]:
     amounts = {"weight": ("Load", plan.loads())}
     if problem.capacity is not None:
         limits = capacities(problem)
-        spare = [
-            float(max(exact(limits[at]) - plan.load(*at), 0)) for at in np.ndindex(limits.shape)
-        ]
+        spare = [float(exact(limit) - plan.load(*at)) for at, limit in np.ndenumerate(limits)]
         amounts["capacity"] = "Capacity", limits
-        amounts["spare"] = "Spare", np.reshape(spare, limits.shape)
+        amounts["spare"] = "Spare", np.reshape(spare, limits.shape).clip(0)
     if problem.overtime_cost is not None:
         amounts["overtime"] = "Overtime", overtime_worked(plan)
     return [

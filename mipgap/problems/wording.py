@@ -31,9 +31,13 @@ def own_heading(problem: Problem, role: str) -> str | None:
 
 
 def heading(problem: Problem, role: str, default: str) -> str:
-    """The user's own, or else ours."""
-    own = own_heading(problem, role)
-    return printable(" ".join(own.split())) if own else default
+    """The user's own, or else ours. Both, if theirs also heads another column, as "Hours" may."""
+    if not (own := own_heading(problem, role)):
+        return default
+    shown = printable(" ".join(own.split()))
+    return (
+        shown if [*vars(problem)["_headings"].values()].count(own) == 1 else f"{default} ({shown})"
+    )
 
 
 def cost_heading(problem: Problem) -> str:

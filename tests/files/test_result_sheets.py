@@ -62,6 +62,12 @@ def test_by_agent_has_tasks_costs_and_spare_capacity_under_the_users_headings(sa
     assert (said["Tasks left out"], said["Agents with no task"]) == ([1, "wall"], [1, "Cy"])
 
 
+def test_a_heading_that_two_columns_share_is_told_apart(saved):
+    problem = GAP([[1]], 2, 3)
+    problem._headings = {"weight": "Hours", "capacity": "Hours"}
+    assert next(saved(problem)["By agent"].values)[4:6] == ("Load (Hours)", "Capacity (Hours)")
+
+
 def test_the_overview_names_who_got_which_choice(saved):
     ranks = np.array([[1, 2, 3], [1, 3, 2], [1, 3, 2], [3, 1, 2]]).T
     book = saved(GAP(ranks, max_tasks=[2, 2, 0], tasks=[*"wxyz"]))
