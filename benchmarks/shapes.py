@@ -5,6 +5,7 @@ ours. The generated plain families are `python -m benchmarks.rules families 20 1
 """
 
 import csv
+import gc
 import json
 import logging
 import statistics
@@ -20,8 +21,7 @@ from benchmarks.rules import GRACE_SECONDS, WORST_SLOWDOWN
 
 REPEATS = 5
 MIN_COST_FLOW = """
-import json
-import logging, statistics, sys, time
+import json, statistics, sys, time
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 agent, task, cost, capacity = map(np.array, json.load(sys.stdin))
