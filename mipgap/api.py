@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Generator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -52,6 +53,7 @@ def solve(
     start: Any = None,
     model: Any = None,
     set: Mapping[str, Any] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     output: str | os.PathLike[str] | None = None,
     plot: str | os.PathLike[str] | None = None,
     on_progress: OnProgress | None = None,
@@ -71,6 +73,7 @@ def solve(
         model: an extended `models.gap` or `models.ap3`, or the path of a file that defines
             `extend(model, problem)`. Afterwards the model holds the solution.
         set: the method's own options, by name.
+        checkpoint: a file that keeps the proof's progress. The same call goes on from it.
         output: a file to write the result to. Until then, NAME.partial.json has the best so far.
         plot: a picture to draw the run in.
         on_progress: called with a `Progress` at each improvement, and about once a second.
@@ -89,7 +92,7 @@ def solve(
     outputs.follow(run, rules=getattr(subject, "matrix", None))
     with connected(scheduler, client) as run.client, catching_interrupts(run):
         ties = breaking_ties(run, _ties(form, subject), lambda tied, on: _search(tied, search, on))
-        with catching_lack_of_memory(run), ties:
+        with catching_lack_of_memory(run), ties, _kept_in(checkpoint, run, subject):
             _search(run, search, subject, first)
         result = _conclude(run, subject)
         outputs.write(result)
@@ -189,6 +192,16 @@ def _search(run: Run, search: Callable[[Any, Run], None], subject: Any, first: A
     meanwhile = partial(_without_kernels, None if subject is run.form else subject)
     with searching_while_compiling(run, meanwhile, shares=method.takes_model):
         job(run) if method.one_run else with_seeds(run, job)
+
+
+def _kept_in(
+    path: str | os.PathLike[str] | None, run: Run, subject: Any
+) -> AbstractContextManager[None]:
+    if path is None:
+        return nullcontext()
+    from mipgap.search.checkpoint import checkpointed
+
+    return checkpointed(Path(path), run, None if subject is run.form else subject)
 
 
 def _without_kernels(model: Any, run: Run, plans: bool = True) -> Generator[int, None, None]:

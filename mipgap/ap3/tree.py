@@ -8,7 +8,8 @@ from mipgap.ap3.node import Fixed, assign, choose_branch, evaluate, unassign
 from mipgap.ap3.relaxation import Dual, Triples, drop, new_dual
 from mipgap.common.arrays import Floats, Ints
 from mipgap.kernels.jit import inline, inline_once, kernel
-from mipgap.search.tree import BRANCH, TargetTree, depth_first
+from mipgap.problems.pairs import starts
+from mipgap.search.tree import BRANCH, OpenNode, TargetTree, depth_first
 
 
 class Trail(NamedTuple):
@@ -54,6 +55,30 @@ class Tree(TargetTree):
 
     def solution(self) -> Ints:
         return self.state.fixed.choice.copy()
+
+    def here(self) -> OpenNode:
+        fixed, none = self.state.fixed, np.zeros(0, np.int64)
+        return OpenNode(
+            np.r_[_live(self.state.triples)[2], fixed.choice[fixed.depth >= 0]], none, none
+        )
+
+
+def only(triples: Triples, allowed: Ints) -> Triples:
+    """Those that are among these options."""
+    first, slots, options = _live(triples)
+    kept = np.isin(options, allowed)
+    edges, slots = starts(first[kept], len(triples.start)), slots[kept]
+    columns = {name: getattr(triples, name)[slots] for name in ("second", "third", "cost")}
+    return triples._replace(start=edges[:-1].copy(), end=edges[1:].copy(), **columns)
+
+
+def _live(triples: Triples) -> tuple[Ints, Ints, Ints]:
+    """The live triples' first indices, slots and options."""
+    sizes, n_second = triples.end - triples.start, triples.n_second
+    first = np.repeat(np.arange(len(sizes)), sizes)
+    slots = np.arange(len(first)) + (triples.end - np.cumsum(sizes))[first]
+    line = first * n_second + triples.second[slots]
+    return first, slots, line * (len(triples.open) - n_second) + triples.third[slots] - n_second
 
 
 @kernel

@@ -39,6 +39,10 @@ def solve(
         Option(metavar="FILE.py", help="Your own rules: a file with extend(model, problem)."),
     ] = None,
     options: flags.Set = None,
+    checkpoint: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Keep the proof's progress. The same command goes on from it."),
+    ] = None,
     output: Annotated[
         Path | None, Option(metavar="FILE", help=f"Save the result as {', '.join(SUFFIXES)}.")
     ] = None,
@@ -62,6 +66,7 @@ def solve(
         start=start,
         model=model,
         set=flags.named_values("--set", options),
+        checkpoint=checkpoint,
         output=output,
         plot=plot,
         on_progress=None if quiet else ProgressRows(),

@@ -5,6 +5,8 @@ Each is limited by iterations, so it goes the same way on any machine.
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -32,7 +34,10 @@ def _plain_search() -> None:
 
 
 def _ruled_search() -> None:
-    solve(_type_d(20, 60, fixed_cost=30, apart=[[0, 1]]), iterations=NODES // 4)
+    with TemporaryDirectory() as folder:
+        for nodes in (NODES // 4, STEPS):
+            problem = _type_d(20, 60, fixed_cost=30, apart=[[0, 1]])
+            solve(problem, iterations=nodes, checkpoint=Path(folder, "kept"))
 
 
 def _many_agents() -> None:

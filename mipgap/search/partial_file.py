@@ -63,15 +63,7 @@ class PartialFile:
 
     @cached_property
     def _digest(self) -> str:
-        digest, scale = hashlib.sha256(), self._run.scale
-        parts = list(stated_fields(self._run.form.problem).values())
-        if self._rules is not None:
-            parts += [scale.sign, scale.unit, scale.offset, *vars(self._rules).values()]
-        for part in parts:
-            is_array = isinstance(part, np.ndarray)
-            digest.update(repr(part.shape if is_array else part).encode())
-            digest.update(np.ascontiguousarray(part).data if is_array else b"")
-        return digest.hexdigest()[:16]
+        return digest_of(self._run, self._rules)
 
     def _find(self) -> float:
         """Move to the first name that is free or this problem's. Returns the objective there.
@@ -105,3 +97,16 @@ class PartialFile:
         falling = [*(row[1] for row in saved["history"]), saved["objective"], saved["bound"]]
         values = [self._run.scale.sign * value for value in falling if value is not None]
         return values[0] > values[-1] or values[0] == values[-1] == self._objective
+
+
+def digest_of(run: Run, rules: Matrix | None) -> str:
+    """Tells the run's problem, with the user's own model if there is one, from any other."""
+    digest, scale = hashlib.sha256(), run.scale
+    parts = list(stated_fields(run.form.problem).values())
+    if rules is not None:
+        parts += [scale.sign, scale.unit, scale.offset, *vars(rules).values()]
+    for part in parts:
+        is_array = isinstance(part, np.ndarray)
+        digest.update(repr(part.shape if is_array else part).encode())
+        digest.update(np.ascontiguousarray(part).data if is_array else b"")
+    return digest.hexdigest()[:16]

@@ -43,13 +43,14 @@ def portfolio(root: PricedRoot, plan: Portfolio, run: Run) -> None:
         return
     remote = 0 if run.client is None else cluster.slots(run.client, run.settings.workers)
     local = 1 if remote else run.settings.workers
-    targets = RisingTargets(root, local + remote)
+    targets = RisingTargets(root, local + remote, run.checkpoint)
     jobs = [partial(_work_here, targets, plan, k == 0) for k in range(local)]
     jobs += [partial(_work_there, targets, run.client)] * remote
     if len(jobs) == 1:
         jobs[0](run)
     else:
         as_team(run, jobs, independent=False)
+    targets.keep()
 
 
 def _work_here(targets: RisingTargets, plan: Portfolio, first: bool, run: Run) -> None:

@@ -58,6 +58,7 @@ class Run:
         self.bound = -math.inf
         self.iterations = 0
         self.client: Any = None  # of a Dask cluster
+        self.checkpoint: Any = None  # keeps the progress of the proof
         # With a user's model, this has the last word on a solution, and gives its objective.
         self.judge: Callable[[Ints], Solution | None] | None = None
         self.save: Callable[[], None] = lambda: None  # called often, and after each improvement

@@ -7,12 +7,14 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from mipgap.common.arrays import Ints
 from mipgap.problems.form import Form
-from mipgap.search.run import Run
-from mipgap.search.tree import SLICE, PricedRoot, TargetTree
+from mipgap.search.run import Run, Solution
+from mipgap.search.tree import SLICE, OpenNode, PricedRoot, TargetTree
 
 FIRST_STEP = 1 / 16  # of the cost scale; the optimum of a small problem often lies that near
 SMALL_STEP = 1 / 4  # of the cost scale: what one task's move usually changes
@@ -62,18 +64,41 @@ class _Question:
     busy: int = 0
     effort: int = 0
     nodes: int = 0
+    resumed: bool = False
+
+
+class Frontier(NamedTuple):
+    """A solution of at most `target` that beats the incumbent lies in one of the nodes."""
+
+    target: float
+    step: float
+    nodes: list[OpenNode]
+    pseudo_costs: np.ndarray
+
+
+class Keeper(Protocol):
+    """Keeps the progress of a proof."""
+
+    frontier: Frontier | None
+
+    def is_due(self) -> bool: ...
+
+    def keep(self, best: Solution | None, bound: float, frontier: Frontier | None) -> None: ...
 
 
 class RisingTargets:
     """The current target and its open subtrees, which all the workers share."""
 
-    def __init__(self, root: PricedRoot, workers: int = 1) -> None:
+    def __init__(self, root: PricedRoot, workers: int = 1, keeper: Keeper | None = None) -> None:
         self.root, self.workers, self.given_up = root, workers, False
         self._unit = 1.0 if root.form.scale.whole else 0.0
         self._step, self._bound = max(self._unit, FIRST_STEP * root.form.cost_scale), -math.inf
         self._question: _Question | None = None
         self._last_effort = 0
-        self._changed = threading.Condition()
+        self._changed, self._keeper = threading.Condition(), keeper
+        self._best: Solution | None = None  # on which the target and the bound rest
+        if keeper and keeper.frontier:
+            self._resume(keeper.frontier)
 
     def slices(
         self, run: Run, searching: Searching = search_here, most: int = SLICE
@@ -82,9 +107,13 @@ class RisingTargets:
         while not run.solved and not self.given_up:
             with self._changed:
                 question = self._current(run)
-                if not question.waiting:
+                if self._keeper and self._keeper.is_due() and not question.busy:
+                    self.keep()
+                # For a checkpoint, all the subtrees must come back first.
+                held = bool(question.busy and self._keeper and self._keeper.is_due())
+                if held or not question.waiting:
                     self._changed.wait(WAIT)
-                tree = question.waiting.pop() if question.waiting else None
+                tree = question.waiting.pop() if question.waiting and not held else None
                 question.busy += tree is not None
             if tree is None:
                 yield 0
@@ -108,22 +137,54 @@ class RisingTargets:
         """Whether the answer to this target ends the proof."""
         return self._question is not None and self._question.target >= run.cutoff
 
+    def keep(self) -> None:
+        """Hand the keeper all that is open, unless a subtree is away."""
+        question, frontier = self._question, None
+        if self._keeper is None or (question and question.busy):
+            return
+        if question and question.waiting:
+            nodes = []
+            for tree in question.waiting:
+                self.root.learn(tree)
+                nodes += tree.open_nodes(question.target)
+            frontier = Frontier(question.target, self._step, nodes, self.root.pseudo_costs.copy())
+        self._keeper.keep(self._best, self._bound, frontier)
+
+    def _resume(self, frontier: Frontier) -> None:
+        root, target, self._step = self.root, frontier.target, frontier.step
+        known = root.pseudo_costs
+        if (known.shape, known.dtype) == (frontier.pseudo_costs.shape, frontier.pseudo_costs.dtype):
+            known[:] = frontier.pseudo_costs
+        if trees := [root.tree_for(target, node) for node in frontier.nodes]:
+            self._question = _Question(target, self._overshoot(target), trees, resumed=True)
+
+    def _overshoot(self, target: float) -> float:
+        return overshoot_for(max(self._unit, self._step / 2), target - self.root.bound)
+
+    def _hear(self, run: Run) -> None:
+        if self._best is None or run.value < self._best.value:
+            self._best = run.best
+
     def _current(self, run: Run) -> _Question:
+        self._hear(run)
         self._bound = max(self._bound, run.bound)
         question, root, unit = self._question, self.root, self._unit
         if question is None or self._bound > question.target:  # or another search has passed it
             target = min(self._bound + self._step - unit, run.cutoff, root.form.ceiling)
             target = math.floor(target) if unit else target
-            overshoot = overshoot_for(max(unit, self._step / 2), target - root.bound)
+            overshoot = self._overshoot(target)
             question = self._question = _Question(target, overshoot, [root.tree_for(target)])
         question.target = min(question.target, run.cutoff)
         return question
 
     def _put_back(self, question: _Question, tree: TargetTree, run: Run) -> None:
+        self._hear(run)
         question.busy -= 1
         question.target = min(question.target, run.cutoff)
         if tree.exhausted:
             self.root.learn(tree)
+            if question.resumed and question.waiting:  # as if one tree had gone on
+                question.waiting[-1].recall(self.root.pseudo_costs)
         else:
             question.waiting.append(tree)
             while len(question.waiting) + question.busy < self.workers and (other := tree.split()):
@@ -140,6 +201,9 @@ class RisingTargets:
         self._bound = max(self._bound, form.scale.above(question.target))
         run.raise_bound(self._bound)
         growth = question.effort / max(self._last_effort, 1)
+        if question.resumed:  # what it cost before is not known
+            self._last_effort = question.effort
+            return
         if growth < LEAST_GROWTH or question.nodes < FEW_NODES:
             self._step *= 2
         elif growth > MOST_GROWTH and question.nodes > MANY_NODES:

@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -53,6 +53,14 @@ def depth_first(
         cursor[LEAVING] = outcome == CLOSED
 
 
+class OpenNode(NamedTuple):
+    """The solutions that a subtree has still to search, in the form's own terms."""
+
+    allowed: Ints  # options
+    chosen: Ints  # those of them that are taken, where that does not follow
+    opened: Ints  # agents, where a tree decides on those
+
+
 class TargetTree(ABC):
     """A depth-first search that can pause at any node, travel to another machine, and be split.
 
@@ -79,6 +87,23 @@ class TargetTree(ABC):
     @abstractmethod
     def solution(self) -> Ints:
         """The choice at a node that ended as FOUND."""
+
+    @abstractmethod
+    def here(self) -> OpenNode:
+        """The node that the search stands at."""
+
+    def recall(self, pseudo_costs: np.ndarray) -> None:  # noqa: B027
+        """Take over what the root has learnt about branching, if this kind of tree learns."""
+
+    def open_nodes(self, target: float) -> list[OpenNode]:
+        """All that is still to search, the nearest to the root first."""
+        walker, nodes = copy.deepcopy(self), []
+        while True:
+            walker.explore(float(target), 1.0, 0, 0)  # only goes back, if it is leaving a node
+            if walker.exhausted:
+                return nodes[::-1]
+            nodes.append(walker.here())
+            walker.cursor[LEAVING] = 1
 
     def search(self, target: float, overshoot: float, budget: int, nodes: int) -> Ints | None:
         """Go on until a solution, the end of the tree, or the end of either allowance.
@@ -126,8 +151,12 @@ class PricedRoot(Protocol):
     def refined(self, run: Run, rounds: int) -> tuple["PricedRoot", int]:
         """Another root, from a finer climb with stages of this length; and the effort it took."""
 
-    def tree_for(self, target: float) -> TargetTree:
-        """A search over the options that a solution of at most `target` can use."""
+    @property
+    def pseudo_costs(self) -> np.ndarray:
+        """What `learn` has kept."""
+
+    def tree_for(self, target: float, node: OpenNode | None = None) -> TargetTree:
+        """A search over the options that a solution of at most `target` can use, within the node."""
 
     def learn(self, tree: Any) -> None:
         """Keep for the next target what this tree found out about branching."""

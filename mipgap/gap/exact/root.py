@@ -1,5 +1,7 @@
 """The root of the GAP's tree: its prices, and what the searches have learnt about branching."""
 
+import numpy as np
+
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.exact.branching import new_pseudo_costs
 from mipgap.gap.exact.tree import Tree
@@ -7,6 +9,7 @@ from mipgap.gap.relaxation.pairs import subset
 from mipgap.gap.relaxation.prices import MOST_EFFORT, Prices, knapsack_for
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.run import Run
+from mipgap.search.tree import OpenNode
 
 # The tree goes on from the root's prices, so a small problem needs few steps in a stage.
 FEWEST_ROUNDS, MOST_ROUNDS, TASKS_PER_ROUND = 40, 250, 5
@@ -29,8 +32,9 @@ class Root(Prices):
         finer.pseudo_costs = self.pseudo_costs
         return finer, int(finer.dual.effort[0]) + COPY_EFFORT * len(self.rise)
 
-    def tree_for(self, target: float) -> Tree:
-        return self.tree_on(self.within(target))
+    def tree_for(self, target: float, node: OpenNode | None = None) -> Tree:
+        kept = self.within(target)
+        return self.tree_on(kept if node is None else np.intersect1d(kept, node.allowed))
 
     def tree_on(self, kept: Ints) -> Tree:
         """A search over just these pairs."""

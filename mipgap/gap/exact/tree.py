@@ -12,7 +12,7 @@ from mipgap.gap.relaxation.pairs import Pairs, drop
 from mipgap.gap.relaxation.penalties import Penalties, new_penalties
 from mipgap.gap.relaxation.volume import Dual, new_dual
 from mipgap.kernels.jit import inline, inline_once, kernel
-from mipgap.search.tree import BRANCH, DEPTH, LEVELS, TargetTree, depth_first
+from mipgap.search.tree import BRANCH, DEPTH, LEVELS, OpenNode, TargetTree, depth_first
 
 LEVEL, REFUSED = range(2)  # of the branch that led to this node; the level is −1 if none did
 SAVED_PRICES = 4_000_000  # in all levels together, which keeps a tree small
@@ -92,6 +92,17 @@ class Tree(TargetTree):
 
     def solution(self) -> Ints:
         return self.origins[self.node.fixed.pair]
+
+    def recall(self, pseudo_costs: np.ndarray) -> None:
+        if len(pseudo_costs):
+            self.node.pseudo_costs[:] = pseudo_costs[self.origins]
+
+    def here(self) -> OpenNode:
+        pairs, none = self.node.pairs, np.zeros(0, np.int64)
+        end = pairs.end.repeat(np.diff(pairs.start, append=len(pairs.task)))
+        live = (np.arange(len(end)) < end) & (pairs.open[pairs.task] > 0)
+        allowed = np.r_[pairs.origin[live], self.node.fixed.pair[pairs.open == 0]]
+        return OpenNode(self.origins[allowed], none, none)
 
     def split(self) -> Self | None:
         other = super().split()

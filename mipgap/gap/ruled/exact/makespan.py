@@ -16,6 +16,7 @@ from mipgap.problems.ruled_form import LoadsForm, RuledForm, loads_form, loads_w
 from mipgap.problems.scale import TOLERANCE
 from mipgap.search.run import Run
 from mipgap.search.targets import overshoot_for, small_step
+from mipgap.search.tree import OpenNode
 
 
 class _Fitting(Run):
@@ -53,7 +54,8 @@ class MakespanRoot:
 
     def __init__(self, form: RuledForm, run: Run) -> None:
         self.form, self.run, self.bound = form, run, simple_bound(form)
-        self.last: Root | None = None
+        self.pseudo_costs = np.zeros(0)
+        self._last: tuple[float, Root, Ints] | None = None  # for the other nodes of a checkpoint
 
     def rises(self) -> Floats:
         return np.zeros(len(self.form.cost))
@@ -61,13 +63,16 @@ class MakespanRoot:
     def refined(self, run: Run, rounds: int) -> tuple["MakespanRoot", int]:
         return self, 0
 
-    def tree_for(self, target: float) -> FitTree:
-        form = loads_form(self.form, target)
-        parts, fitting = decompose(form), _Fitting(self.run, form)
-        root = Root(parts, fitting, first_prices(parts, fitting))
-        impossible = fitting.solved and fitting.best is None
-        kept = np.zeros(0, np.int64) if impossible else root.within(form.ceiling)
-        return FitTree(root, kept, self.form, form.ceiling)
+    def tree_for(self, target: float, node: OpenNode | None = None) -> FitTree:
+        if node is None or self._last is None or self._last[0] != target:
+            form = loads_form(self.form, target)
+            parts, fitting = decompose(form), _Fitting(self.run, form)
+            root = Root(parts, fitting, first_prices(parts, fitting))
+            impossible = fitting.solved and fitting.best is None
+            kept = np.zeros(0, np.int64) if impossible else root.within(form.ceiling)
+            self._last = target, root, kept
+        _, root, kept = self._last
+        return root.entered(lambda on: FitTree(root, on, self.form, root.form.ceiling), kept, node)
 
     def learn(self, tree: Any) -> None:
         """The pairs differ from target to target."""

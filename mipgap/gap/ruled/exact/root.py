@@ -1,9 +1,10 @@
 """The root of the ruled tree: near-optimal prices, and each pair's penalty at those prices."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
+from typing import TypeVar
 
 import numpy as np
 
@@ -27,7 +28,9 @@ from mipgap.problems.items import ListedItems
 from mipgap.problems.scale import TOLERANCE
 from mipgap.search import stages
 from mipgap.search.run import Run
+from mipgap.search.tree import OpenNode
 
+Kind = TypeVar("Kind", bound=Tree)
 ROUNDS = 60  # in a stage
 
 
@@ -139,8 +142,16 @@ class Root:
         finer.pseudo_costs = self.pseudo_costs
         return finer, finer.effort + COPY_EFFORT * len(self.rise)
 
-    def tree_for(self, target: float) -> Tree:
-        return self.tree_on(self.within(target))
+    def tree_for(self, target: float, node: OpenNode | None = None) -> Tree:
+        return self.entered(self.tree_on, self.within(target), node)
+
+    def entered(self, tree_on: Callable[[Ints], Kind], kept: Ints, node: OpenNode | None) -> Kind:
+        """A tree on those of the `kept` pairs that the node allows."""
+        if node is None:
+            return tree_on(kept)
+        tree = tree_on(np.intersect1d(kept, self.parts.pairs(node.allowed)))
+        tree.enter(self.parts.pairs(node.chosen), node.opened)
+        return tree
 
     def within(self, target: float) -> Ints:
         """The pairs that a solution of at most `target` can use."""

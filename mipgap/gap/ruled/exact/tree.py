@@ -24,7 +24,7 @@ from mipgap.gap.ruled.state import (
     undo_choices,
 )
 from mipgap.kernels.jit import inline, inline_once, kernel
-from mipgap.search.tree import BRANCH, DEPTH, LEVELS, TargetTree, depth_first
+from mipgap.search.tree import BRANCH, DEPTH, LEAVING, LEVELS, OpenNode, TargetTree, depth_first
 
 STEP = np.dtype([("branch", "i8"), ("n_chosen", "i8"), ("bound", "f8")])
 
@@ -109,6 +109,24 @@ class Tree(TargetTree):
             solution_of(self.node.given, self.node.state, self.node.relaxation)
         )
 
+    def recall(self, pseudo_costs: np.ndarray) -> None:
+        if len(pseudo_costs):
+            self.node.pseudo_costs[:] = pseudo_costs[self.origins]
+
+    def here(self) -> OpenNode:
+        given, state = self.node.given, self.node.state
+        allowed = np.flatnonzero((state.slot < state.end[given.agent]) | (state.is_chosen > 0))
+        chosen, opened = np.flatnonzero(state.is_chosen), np.flatnonzero(state.status == OPEN)
+        return OpenNode(self.options.choice(allowed), self.options.choice(chosen), opened)
+
+    def enter(self, chosen: Ints, opened: Ints) -> None:
+        """Begin at a node that has chosen these pairs of the decomposition."""
+        if np.isin(chosen, self.kept).all():
+            self.node.state.status[opened] = OPEN
+            _choose_all(self.node.given, self.node.state, np.searchsorted(self.kept, chosen))
+        else:  # the penalties rule the node out
+            self.cursor[LEAVING] = 1
+
     def split(self) -> Self | None:
         other = super().split()
         if other is not None:  # threads may race for the pseudo-costs, which only steer
@@ -134,6 +152,12 @@ class Tree(TargetTree):
     def _trail(self, old: tuple[np.ndarray, ...]) -> Trail:
         sizes = len(self.node.state.end), len(self.node.prices.price)
         return new_trail(int(self.cursor[LEVELS]), *sizes, old)
+
+
+@kernel
+def _choose_all(given: Given, state: State, pairs: Ints) -> None:
+    for pair in pairs:
+        choose(given, state, pair)
 
 
 @kernel
