@@ -14,6 +14,7 @@ EXAMPLES = {
     "generate": [_MAKE, "generate uniform 12 --seed 3 --output cube.aap"],
     "bench": [_MAKE, "bench jobs.txt --method auto --method greedy --output comparison"],
     "ttt": [_MAKE, "ttt jobs.txt --target 900 --runs 20 --output times"],
+    "compile": ["compile"],
 }
 
 

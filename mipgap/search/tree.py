@@ -97,7 +97,7 @@ class TargetTree(ABC):
 
     def open_nodes(self, target: float) -> list[OpenNode]:
         """All that is still to search, the nearest to the root first."""
-        walker, nodes = copy.deepcopy(self), []
+        walker, nodes = copy.deepcopy(self), list[OpenNode]()
         while True:
             walker.explore(float(target), 1.0, 0, 0)  # only goes back, if it is leaving a node
             if walker.exhausted:
@@ -156,7 +156,7 @@ class PricedRoot(Protocol):
         """What `learn` has kept."""
 
     def tree_for(self, target: float, node: OpenNode | None = None) -> TargetTree:
-        """A search over the options that a solution of at most `target` can use, within the node."""
+        """A search, within the node, over the options that a solution of `target` can use."""
 
     def learn(self, tree: Any) -> None:
         """Keep for the next target what this tree found out about branching."""
