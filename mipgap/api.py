@@ -15,6 +15,7 @@ from mipgap.common.errors import InputError
 from mipgap.files.solutions import frame_assignment, match_names, read_assignment
 from mipgap.gap.methods import METHODS as GAP_METHODS
 from mipgap.gap.methods import RULED_METHODS
+from mipgap.planning.replanning import replanned, unchanged_plan
 from mipgap.problems import infeasibility
 from mipgap.problems.check import Report
 from mipgap.problems.dispatch import Problem, check_solution, form_of, require_problem
@@ -48,6 +49,9 @@ def solve(
     scheduler: str | None = None,
     client: Any = None,
     start: Any = None,
+    previous: Any = None,
+    change_cost: float | None = None,
+    max_changes: int | None = None,
     model: Any = None,
     set: Mapping[str, Any] | None = None,
     output: str | os.PathLike[str] | None = None,
@@ -66,6 +70,8 @@ def solve(
         workers: the most cores to use; 0 means all.
         scheduler, client: the address of a Dask cluster to work on, or a client of one.
         start: a `Result`, an assignment, or the path of a saved one.
+        previous: a plan to stay near, given as `start` is. It need not fit this problem.
+        change_cost, max_changes: what each task that loses its agent costs, and the most that do.
         model: an extended `models.gap` or `models.ap3`, or the path of a file that defines
             `extend(model, problem)`. Afterwards the model holds the solution.
         set: the method's own options, by name.
@@ -78,11 +84,12 @@ def solve(
     settings = Settings(
         method, solver, time_limit, gap, target, iterations, seed, workers
     ).checked()
+    stated, problem = problem, replanned(problem, previous, change_cost, max_changes)
     outputs = Outputs(problem, output, plot)
-    first = None if start is None else _assignment(problem, start)
+    first = _start(problem, start, with_model=model is not None)
     search = _load_search(problem, method, set, with_model=model is not None)
     form = form_of(problem)
-    subject = form if model is None else _user_program(form, model)
+    subject = form if model is None else _user_program(form, stated, model)
     run = Run(getattr(subject, "form", form), settings, clock, on_progress)
     outputs.follow(run, rules=getattr(subject, "matrix", None))
     with connected(scheduler, client) as run.client, catching_interrupts(run):
@@ -215,12 +222,12 @@ def _explain(problem: Problem, run: Run) -> None:
         logging.getLogger("mipgap").warning("Infeasible: %s. %s", why, advice)
 
 
-def _user_program(form: Form, model: Any) -> Any:
+def _user_program(form: Form, stated: Problem, model: Any) -> Any:
     with off_the_clock():
         from mipgap.mip.user.extension import user_model
         from mipgap.mip.user.program import user_program
 
-    return user_program(form, user_model(form.problem, model))
+    return user_program(form, user_model(stated, model))
 
 
 def _ties(form: Form, subject: Any) -> Ties:
@@ -229,6 +236,13 @@ def _ties(form: Form, subject: Any) -> Ties:
     from mipgap.mip.user.ties import ModelTies
 
     return ModelTies(form, subject)
+
+
+def _start(problem: Problem, start: Any, *, with_model: bool) -> Any:
+    """A model's rules may forbid the previous plan, which is then no start to warn about."""
+    if start is not None:
+        return _assignment(problem, start)
+    return None if with_model else unchanged_plan(problem)
 
 
 def _assignment(problem: Problem, given: Any) -> Any:

@@ -1,13 +1,18 @@
 """What a run returns, and what it reports on the way."""
 
 import html
+from collections.abc import Callable
 from dataclasses import InitVar, dataclass, field, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from mipgap.common.errors import InputError
 from mipgap.common.text import figure, percent
 from mipgap.problems.breakdown import breakdown
+from mipgap.problems.gap import GAP
+from mipgap.problems.plan import read_plan
 from mipgap.problems.plan_tables import assignment_table
+from mipgap.problems.rules.changes import moves
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -63,6 +68,20 @@ class Progress:
     event: str = ""
 
 
+class Repair(dict[str, Any]):
+    """A change that makes a problem feasible. It is a dict, whose two keys are attributes too."""
+
+    @property
+    def text(self) -> str:
+        """What to change, in a sentence or two."""
+        return str(self["text"])
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """The arguments of `GAP` to replace."""
+        return dict(self["changes"])
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome of `solve`, in the user's units and sense. Indices count from 0."""
@@ -85,10 +104,14 @@ class Result:
     stats: dict[str, Any] = field(repr=False)
     format_version: int = field(default=FORMAT_VERSION, repr=False)
     breakdown: dict[str, float] = field(default_factory=dict, repr=False)
+    moves: list[dict[str, Any]] = field(default_factory=list, repr=False)
     _problem: InitVar["Problem | None"] = None  # for the breakdown, `to_frame` and `plot`
+    _find_repairs: InitVar[Callable[[], list[Repair]] | None] = None
 
-    def __post_init__(self, _problem: "Problem | None") -> None:
-        object.__setattr__(self, "_problem", _problem)
+    def __post_init__(
+        self, _problem: "Problem | None", _find_repairs: Callable[[], list[Repair]] | None
+    ) -> None:
+        vars(self).update(_problem=_problem, _find_repairs=_find_repairs)
         if _problem is None or self.assignment is None or self.objective is None:
             return
         if getattr(_problem, "agents_per_task", None) is not None:
@@ -96,16 +119,26 @@ class Result:
         if not self.breakdown:
             parts = breakdown(_problem, self.assignment, self.objective)
             object.__setattr__(self, "breakdown", parts)
+        if isinstance(_problem, GAP) and _problem.previous:
+            object.__setattr__(self, "moves", moves(read_plan(_problem, self.assignment)[0]))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of an earlier release lacks the newer fields."""
         problem = state.get("_problem")
         known = {item.name: state[item.name] for item in fields(self) if item.name in state}
-        vars(self).update(vars(Result(**known, _problem=problem)))
+        vars(self).update(state | vars(Result(**known, _problem=problem)))
+        vars(self)["_find_repairs"] = state.get("_find_repairs")
+
+    @cached_property
+    def repairs(self) -> list[Repair]:
+        """Small changes that each make an infeasible problem feasible. The first use finds them."""
+        find = vars(self)["_find_repairs"]
+        return find() if find else []
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return {item.name: getattr(self, item.name) for item in fields(self)}
+        stored = {item.name: getattr(self, item.name) for item in fields(self)}
+        return stored | {"repairs": list(map(dict, self.repairs))}
 
     def to_frame(self) -> "DataFrame":
         """The assignment as a pandas data frame, with the columns of a saved table."""

@@ -34,6 +34,15 @@ def solve(
     start: Annotated[
         Path | None, Option(metavar="SOLUTION", help="A saved result, or a list of agent indices.")
     ] = None,
+    previous: Annotated[
+        Path | None, Option(metavar="PLAN", help="An earlier result. Lists what moves from it.")
+    ] = None,
+    change_cost: Annotated[
+        float | None, Option(metavar="V", help="Each task of PLAN that loses its agent costs V.")
+    ] = None,
+    max_changes: Annotated[
+        int | None, Option(metavar="N", help="At most N tasks of PLAN lose their agent.")
+    ] = None,
     model: Annotated[
         Path | None,
         Option(metavar="FILE.py", help="Your own rules: a file with extend(model, problem)."),
@@ -60,6 +69,9 @@ def solve(
         workers=workers,
         scheduler=scheduler,
         start=start,
+        previous=previous,
+        change_cost=change_cost,
+        max_changes=max_changes,
         model=model,
         set=flags.named_values("--set", options),
         output=output,

@@ -23,18 +23,7 @@ _ENCLOSED = re.compile(rf"[\[(]((?:[^\[\]()]|{_BRACKETED})*)[\])]")
 
 def read_assignment(problem: Problem, path: Path) -> list[Any]:
     """From any layout of a solution, in the problem's own indices."""
-    if is_zip(path):
-        return _from_tables(problem, workbook.grids(path), path)
-    text = read_text(path)
-    if text.lstrip().startswith("{"):
-        saved = json_layout.parse(path, text)
-        if not isinstance(saved.get("assignment"), list):
-            raise InputError(f'{path}: it holds no solution: "assignment" is not a list.')
-        assignment = match_names(problem, saved, path)
-    elif re.search(r"(?i)\b(agent|k)\b", text):
-        assignment = _from_tables(problem, [csv_layout.grid(path, text)], path)
-    else:
-        assignment = _from_list(problem, text, path)
+    assignment = match_names(problem, read_solution(problem, path), path)
     try:
         check_solution(problem, assignment)
     except InputError as error:
@@ -42,17 +31,32 @@ def read_assignment(problem: Problem, path: Path) -> list[Any]:
     return assignment
 
 
-def frame_assignment(problem: Problem, given: Any) -> Any:
+def read_solution(problem: Problem, path: Path, *, earlier: bool = False) -> dict[str, Any]:
+    """With the fields of a result. The solution of an `earlier` problem may have other names."""
+    if is_zip(path):
+        return {"assignment": _from_tables(problem, workbook.grids(path), path, earlier)}
+    text = read_text(path)
+    if text.lstrip().startswith("{"):
+        saved = json_layout.parse(path, text)
+        if not isinstance(saved.get("assignment"), list):
+            raise InputError(f'{path}: it holds no solution: "assignment" is not a list.')
+        return saved
+    if re.search(r"(?i)\b(agent|k)\b", text):
+        return {"assignment": _from_tables(problem, [csv_layout.grid(path, text)], path, earlier)}
+    return {"assignment": _from_list(problem, text, path, earlier)}
+
+
+def frame_assignment(problem: Problem, given: Any, *, earlier: bool = False) -> Any:
     """The assignment in a frame such as `Result.to_frame` gives. Anything else passes through."""
     if len(axes(given)) != 2:
         return given
     grid = frames.grid("assignment", given)
     if isinstance(problem, AP3) and _header([grid], "ijk") is None:
         return given  # bare triples
-    return _from_tables(problem, [grid], "The frame")
+    return _from_tables(problem, [grid], "The frame", earlier)
 
 
-def _from_list(problem: Problem, text: str, path: Path) -> list[Any]:
+def _from_list(problem: Problem, text: str, path: Path, earlier: bool) -> list[Any]:
     """Where tasks need several agents, each task's stand in brackets, or on a line."""
 
     def entries(part: str, position: int | None = None) -> list[Any]:
@@ -62,9 +66,9 @@ def _from_list(problem: Problem, text: str, path: Path) -> list[Any]:
     flat = entries(text)
     if isinstance(problem, AP3):
         return [flat[k : k + 3] for k in range(0, len(flat), 3)]
-    if problem.agents_per_task is None:
-        return flat
     inner = enclosed[1] if (enclosed := _ENCLOSED.fullmatch(text.strip())) else text
+    if problem.agents_per_task is None and not (earlier and re.search(_BRACKETED, inner)):
+        return flat
     parts = re.findall(rf"{_BRACKETED}|{_WORD}", inner)
     if not re.search(_BRACKETED, text) and len(lines := text.strip().splitlines()) > 1:
         parts = lines
@@ -109,8 +113,11 @@ def match_names(problem: Problem, result: dict[str, Any], place: object) -> list
     return assignment
 
 
-def _from_tables(problem: Problem, grids: list[Grid], source: object) -> list[Any]:
-    """From below the first header that has the columns of a solution."""
+def _from_tables(problem: Problem, grids: list[Grid], source: object, earlier: bool) -> list[Any]:
+    """From below the first header that has the columns of a solution.
+
+    Of an `earlier` problem's, unknown tasks are dropped, and unknown agents keep their names.
+    """
     sides: dict[str, Sequence[object]]
     if isinstance(problem, AP3):
         sides = dict(zip("ijk", map(range, problem.cost.shape), strict=True))
@@ -122,15 +129,18 @@ def _from_tables(problem: Problem, grids: list[Grid], source: object) -> list[An
     grid, first, columns = found
     body = PackedRows.of(grid.rows[first:])
 
-    def indices(kind: str, column: int) -> Iterator[int | None]:
+    def indices(kind: str, column: int) -> Iterator[Any]:
         """Row by row; None where the cell is empty."""
-        index = {str(name).strip(): k for k, name in enumerate(sides[kind])}
+        index: dict[str, int | str] = {str(name).strip(): k for k, name in enumerate(sides[kind])}
         cells = body.column(column)
         for row, cell in enumerate(map(cells.distinct.__getitem__, cells.code.tolist()), first):
             if isinstance(cell, Unreadable):
                 raise grid.error(row, column, cell.cause)
             if (name := name_in(grid, cell)) and name not in index:
-                raise grid.error(row, column, f'the problem has no {kind} "{name}".')
+                named = getattr(problem, f"{kind}s", None)
+                if not earlier or not (named or name.isdecimal()):
+                    raise grid.error(row, column, f'the problem has no {kind} "{name}".')
+                index[name] = name if named else int(name)
             yield index.get(name)
 
     rows = list(zip(*map(indices, sides, columns), strict=True))
@@ -139,7 +149,7 @@ def _from_tables(problem: Problem, grids: list[Grid], source: object) -> list[An
             if None in triple:
                 raise grid.error(row, columns[triple.index(None)], "the index is empty.")
         return list(map(list, rows))
-    several = problem.agents_per_task is not None
+    several = earlier or problem.agents_per_task is not None
     chosen: dict[int, list[int | None]] = {}
     for row, (task, agent) in enumerate(rows, first):
         if task is None:

@@ -10,6 +10,7 @@ from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.problems.axis import Axis
 from mipgap.problems.entries import Axes
 from mipgap.problems.pairs import PairList
+from mipgap.problems.previous import Previous, charged
 
 
 class GapData:
@@ -37,6 +38,9 @@ class GapData:
     quotas: list[dict[str, Any]] | None = None
     objective: str = "cost"
     load_limit: Fraction | None = None  # no argument: the makespan, while costs break its ties
+    previous: Previous | None = None  # this and the next two are arguments of `solve`
+    change_cost: float | None = None
+    max_changes: int | None = None
 
     @property
     def n_agents(self) -> int:
@@ -88,6 +92,20 @@ def left_out_costs(problem: GapData) -> Floats:
     if problem.unassigned_cost is None:
         return np.full(problem.n_tasks, np.inf)
     return problem.unassigned_cost * (-1 if problem.maximize else 1)
+
+
+def option_costs(problem: GapData, listed: Ints | slice, optional: Ints) -> Floats:
+    """What these pairs add to the objective, and then what leaving out these tasks adds."""
+    cost = np.concatenate([problem.pairs.cost[listed], left_out_costs(problem)[optional]])
+    if problem.previous is None or not problem.change_cost:
+        return cost
+    price = problem.change_cost * (-1 if problem.maximize else 1)
+    return charged(cost, price, problem.previous.newcomers(problem.pairs, listed, optional))
+
+
+def cost_refund(problem: GapData) -> Fraction:
+    """By how much `option_costs` make every plan seem worse than it is."""
+    return problem.previous.refund(problem.change_cost or 0) if problem.previous else Fraction(0)
 
 
 def optional_tasks(problem: GapData) -> Mask:

@@ -10,7 +10,13 @@ from mipgap.common.arrays import Floats, Ints
 from mipgap.problems import check
 from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP
-from mipgap.problems.gap_data import capacities, left_out_costs
+from mipgap.problems.gap_data import (
+    capacities,
+    cost_refund,
+    left_out_costs,
+    option_costs,
+    optional_tasks,
+)
 from mipgap.problems.items import ListedItems
 from mipgap.problems.pairs import starts
 from mipgap.problems.plan import Plan, read_plan
@@ -151,11 +157,11 @@ class Options(NamedTuple):
 
 def usable_options(problem: GAP, most_load: Floats) -> Options:
     """The pairs that alone stay within these loads, and then those of the extra agent."""
-    pairs, leaving = problem.pairs, left_out_costs(problem)
+    pairs = problem.pairs
     listed: Ints | slice = slice(None)  # which spares copies
     if (pairs.weight.max(axis=1, initial=0) > most_load.min(axis=1)).any():
         listed = np.flatnonzero((pairs.weight <= most_load.take(pairs.agent, axis=1)).all(axis=0))
-    optional = np.flatnonzero(np.isfinite(leaving))
+    optional = np.flatnonzero(optional_tasks(problem))
     extra = np.full(len(optional), problem.n_agents)
     return Options(
         agent=np.concatenate([pairs.agent[listed], extra], dtype=np.int32),
@@ -164,7 +170,7 @@ def usable_options(problem: GAP, most_load: Floats) -> Options:
             [np.arange(len(pairs.task), dtype=np.int32)[listed], np.full(len(optional), -1)],
             dtype=np.int32,
         ),
-        cost=np.concatenate([pairs.cost[listed], leaving[optional]]),
+        cost=option_costs(problem, listed, optional),
         listed=listed,
         n_agents=problem.n_agents + bool(len(optional)),
     )
@@ -184,4 +190,5 @@ def gap_form(problem: GAP, *, divisible: bool = False) -> GapForm:
         weight[r, : len(stated)], room[r, : problem.n_agents] = whole
     items = ListedItems(task, problem.n_tasks)
     reduced, scale = reduce_costs(cost, items, problem.maximize)
+    scale = scale.less(cost_refund(problem))
     return GapForm(problem, reduced, scale, items, agent, task, origin, weight, room)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mipgap.common.arrays import Floats, Ints
-from mipgap.problems.gap_data import GapData, left_out_costs
+from mipgap.problems.gap_data import GapData, option_costs
 from mipgap.problems.pairs import spans, starts
 from mipgap.problems.rows import LinearModel, Terms
 
@@ -23,14 +23,13 @@ class GapModel(LinearModel):
         """On these places in the problem's list, and with these tasks free to be left out."""
         super().__init__()
         listed, sign = problem.pairs, -1 if problem.maximize else 1
-        self.problem, self.optional = problem, optional
+        self.problem, self.pairs, self.optional = problem, pairs, optional
         self.agent, self.task = listed.agent[pairs], listed.task[pairs]
         self.weight = listed.weight[:, pairs]
         indices = np.column_stack([self.agent, self.task])
-        self.x = self.add_variables("x", indices, sign * listed.cost[pairs])
-        self.out = self.add_variables(
-            "unassigned", optional, sign * left_out_costs(problem)[optional]
-        )
+        cost = sign * option_costs(problem, pairs, optional)
+        self.x = self.add_variables("x", indices, cost[: len(indices)])
+        self.out = self.add_variables("unassigned", optional, cost[len(indices) :])
         self.agents = np.arange(problem.n_agents)
         self.places = np.arange(problem.n_resources * problem.n_agents).reshape(
             -1, problem.n_agents

@@ -181,7 +181,7 @@ def _plain_pairs(assignment: Any, n_agents: int) -> Ints | None:
 
 def _checked_pairs(problem: GapData, assignment: Any) -> Ints:
     m = problem.n_agents
-    given = [(agent, j) for j, entry in enumerate(assignment) for agent in _agents(entry)]
+    given = [(agent, j) for j, entry in enumerate(assignment) for agent in agents_in(entry)]
     for agent, j in given:
         if not is_index(agent, m):
             raise InputError(
@@ -194,7 +194,8 @@ def _checked_pairs(problem: GapData, assignment: Any) -> Ints:
     return np.array(given, np.int64).reshape(-1, 2)
 
 
-def _agents(entry: Any) -> list[Any]:
+def agents_in(entry: Any) -> list[Any]:
+    """Of one task's entry in an assignment."""
     if isinstance(entry, list | tuple | set) or getattr(entry, "ndim", 0) == 1:
         return list(entry)
     return [] if entry is None else [entry]

@@ -12,7 +12,13 @@ from mipgap.common.arrays import Floats, Ints
 from mipgap.problems import check
 from mipgap.problems.decimals import exact, float_above
 from mipgap.problems.gap import GAP
-from mipgap.problems.gap_data import by_resource, capacities, crew_sizes, overtime_limits
+from mipgap.problems.gap_data import (
+    by_resource,
+    capacities,
+    cost_refund,
+    crew_sizes,
+    overtime_limits,
+)
 from mipgap.problems.gap_form import GapForm, Options, usable_options
 from mipgap.problems.items import CrewItems
 from mipgap.problems.rules.overtime import overtime
@@ -200,6 +206,7 @@ def ruled_form(problem: GAP, *, divisible: bool = False) -> RuledForm:
     reduced, scale = reduce_costs(
         stated, items, maximize, len(others), exact_loads or not priced_loads
     )
+    scale = scale if makespan else scale.less(cost_refund(problem))
     cost, fixed, prices, by_load = np.split(reduced, len(fill) + np.cumsum([0, m, spare.size]))
 
     def padded(rows: object, width: int = options.n_agents) -> np.ndarray:

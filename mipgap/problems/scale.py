@@ -1,7 +1,7 @@
 """Between the user's objective and the one that methods minimise."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -26,6 +26,10 @@ class Scale:
     offset: Fraction
     whole: bool  # every solution's value is a whole number
     finest: float = 1.0  # the least size of a cost other than 0, in the user's units
+
+    def less(self, amount: Fraction) -> "Scale":
+        """With every solution better by this much."""
+        return replace(self, offset=self.offset - amount) if amount else self
 
     def to_user(self, value: float) -> float:
         """Exact up to one rounding. Whole numbers are many times faster than fractions."""

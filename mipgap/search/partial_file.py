@@ -16,6 +16,7 @@ from mipgap.common.errors import InputError
 from mipgap.files import json_layout
 from mipgap.files.disk import read_text, write_text
 from mipgap.problems.dispatch import check_solution, stated_fields
+from mipgap.problems.gap import GAP
 from mipgap.problems.rows import Matrix
 from mipgap.search.run import Run
 
@@ -64,7 +65,10 @@ class PartialFile:
     @cached_property
     def _digest(self) -> str:
         digest, scale = hashlib.sha256(), self._run.scale
-        parts = list(stated_fields(self._run.form.problem).values())
+        problem = self._run.form.problem
+        parts = list(stated_fields(problem).values())
+        if isinstance(problem, GAP) and problem.previous:
+            parts += [problem.previous.agents, problem.change_cost, problem.max_changes]
         if self._rules is not None:
             parts += [scale.sign, scale.unit, scale.offset, *vars(self._rules).values()]
         for part in parts:

@@ -21,6 +21,8 @@ from mipgap.mip.user.stated import Stated, stated_by
 from mipgap.mip.whole_rows import with_whole_rows
 from mipgap.problems.decimals import exact
 from mipgap.problems.form import Form
+from mipgap.problems.gap_data import cost_refund
+from mipgap.problems.gap_form import GapForm
 from mipgap.problems.rows import LinearModel, Matrix, Rows
 from mipgap.problems.scale import reduce_costs
 from mipgap.problems.validate import MAX_NUMBER
@@ -178,7 +180,22 @@ def user_program(form: Form, model: Any) -> UserProgram | None:
     linear = form.model(options)
     on_options, other_rows = _split(linear, len(options))
     stated, variables = stated_by(model, linear, len(options), other_rows)
-    return program_of(form, on_options.matrix(), stated, variables)
+    return program_of(form, on_options.matrix(), _with_change_cost(stated, form), variables)
+
+
+def _with_change_cost(stated: Stated, form: Form) -> Stated:
+    """It joins any objective but a bare makespan, whose ties it breaks."""
+    if not isinstance(form, GapForm) or not form.problem.previous or not form.problem.change_cost:
+        return stated
+    if form.problem.objective == "makespan" and stated.is_makespan:
+        return stated
+    problem, listed, cost = form.problem, form.origin >= 0, dict(stated.cost)
+    counts = form.problem.previous.newcomers(problem.pairs, form.origin[listed], form.task[~listed])
+    price = exact(form.problem.change_cost)
+    for k in np.flatnonzero(counts).tolist():
+        cost[k] = cost.get(k, 0) + price * int(counts[k])
+    cost = {k: amount for k, amount in cost.items() if amount}
+    return replace(stated, cost=cost, constant=stated.constant - cost_refund(problem))
 
 
 def program_of(

@@ -38,6 +38,12 @@ class Stated:
     added: dict[str, int]  # the user's own variables: their columns, by name
     fixed: dict[str, float]  # and the values of those that are fixed
 
+    @property
+    def is_makespan(self) -> bool:
+        """Whether the objective is to lower the variable `makespan`, and nothing else."""
+        column = self.added.get("makespan")
+        return column is not None and list(self.cost) == [column] and self.cost[column] > 0
+
 
 def stated_by(
     model: Any, linear: LinearModel, options: int, rows: list[Rows]

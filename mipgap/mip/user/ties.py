@@ -29,10 +29,7 @@ class ModelTies(Ties):
 
     def apply(self) -> bool:
         """Only while the makespan is all of the objective. Another one is the user's to decide."""
-        stated = self.program.stated
-        if not super().apply() or list(stated.cost) != [stated.added.get("makespan")]:
-            return False
-        return stated.cost[stated.added["makespan"]] > 0
+        return super().apply() and self.program.stated.is_makespan
 
     def subject(self, best: Solution) -> UserProgram | None:
         program, stated = self.program, self.program.stated

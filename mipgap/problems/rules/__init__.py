@@ -8,6 +8,7 @@ from mipgap.problems.gap_data import GapData
 from mipgap.problems.rules.agents_per_task import AgentsPerTask
 from mipgap.problems.rules.apart import Apart
 from mipgap.problems.rules.capacity import Capacity
+from mipgap.problems.rules.changes import ChangeCost, MaxChanges
 from mipgap.problems.rules.fixed_cost import FixedCost
 from mipgap.problems.rules.makespan import LoadLimit, Makespan
 from mipgap.problems.rules.max_agents import MaxAgents
@@ -27,7 +28,8 @@ from mipgap.problems.validate import Given
 RULES: tuple[Rule, ...] = (
     *(AgentsPerTask(), Capacity(), MinTasks(), MaxTasks(), MinLoad(), OptionalAgents()),
     *(UsedAgents(), FixedCost(), MaxAgents(), Overtime()),
-    *(Apart(), Together(), Pinned(), Quotas(), LoadLimit(), Makespan()),
+    *(Apart(), Together(), Pinned(), Quotas(), ChangeCost(), MaxChanges()),
+    *(LoadLimit(), Makespan()),
 )
 RULE_KEYWORDS = tuple(name for rule in RULES for name in rule.keywords)
 AGENT_AMOUNTS = ("min_tasks", "max_tasks", "min_load", "fixed_cost", "overtime_cost")
@@ -50,8 +52,8 @@ def rules_of(problem: GapData) -> list[Rule]:
 
 
 def stated_rules(problem: GapData) -> dict[str, Given]:
-    """The rules that the problem has beyond those two, as arguments of `GAP`."""
-    own = {name: getattr(problem, name) for name in RULE_KEYWORDS}
+    """The rules that the problem has beyond those two, as arguments of `GAP` or `solve`."""
+    own = {name: getattr(problem, name) for name in (*RULE_KEYWORDS, "max_changes")}
     return {
         name: value
         for name, value in own.items()

@@ -63,7 +63,7 @@ class LoadLimit(Rule):
 def has_ties_to_break(problem: GapData) -> bool:
     """Whether it minimises the makespan, and has costs too."""
     others = problem.unassigned_cost, problem.fixed_cost, problem.overtime_cost
-    costs = problem.pairs.cost.any() or any(cost is not None for cost in others)
+    costs = problem.pairs.cost.any() or problem.change_cost or any(c is not None for c in others)
     return problem.objective == "makespan" and bool(costs)
 
 
