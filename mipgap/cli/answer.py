@@ -1,6 +1,7 @@
 """A result on one screen: the figures, then who does what."""
 
 import shutil
+import textwrap
 from collections.abc import Sequence
 from itertools import zip_longest
 from pathlib import Path
@@ -23,13 +24,13 @@ from mipgap.problems.plan_tables import (
     tasks_by_agent,
     tasks_left_out,
 )
-from mipgap.problems.wording import PARTS, goal, has_ranks, heading, tasks_by_choice
+from mipgap.problems.wording import LEFT_OUT, PARTS, goal, has_ranks, heading, tasks_by_choice
 from mipgap.result import STOPS, Result
 
 SMALLEST_SCREEN = 80, 24  # columns and lines
 PIPED_SCREEN = 80, 34  # where there is no terminal to measure; twenty agents fit
 SPARED = 3  # lines, for how to save the rest and for the next prompt
-LIST_LINES = 2  # the most for a list among the figures
+LIST_LINES, MOVE_LINES = 2, 4  # the most for a list among the figures, and for what moved
 FEWEST_ROWS = 3  # of a table, however much else there is to say
 NAME_WIDTH, HEADING_WIDTH, TASKS_WIDTH = 20, 16, 24  # columns: the most, the most, and the least
 MOST_RESOURCES = 3  # that are shown for an agent, its fullest ones
@@ -58,8 +59,10 @@ class Screen:
         self.is_cut |= not whole
         return fitted
 
-    def list_field(self, label: str, listed: Sequence[object], lead: str = "") -> None:
-        first, *others = self.fit(listed, self.width - LABEL - len(lead), LIST_LINES)
+    def list_field(
+        self, label: str, listed: Sequence[object], lead: str = "", lines: int = LIST_LINES
+    ) -> None:
+        first, *others = self.fit(listed, self.width - LABEL - len(lead), lines)
         self.field(label, lead + first, *(" " * len(lead) + line for line in others))
 
     def rows_for(self, count: int, lines_each: int = 1) -> int:
@@ -79,6 +82,7 @@ def print_result(problem: Problem, result: Result, output: Path | None = None) -
     screen = Screen()
     _print_figures(screen, problem, result)
     if result.assignment is None:
+        _print_repairs(screen, result)
         return
     if result.variables:
         values = [f"{name} = {figure(value)}" for name, value in result.variables.items()]
@@ -86,6 +90,7 @@ def print_result(problem: Problem, result: Result, output: Path | None = None) -
     if isinstance(problem, GAP):
         plan = read_plan(problem, result.assignment)[0]
         _print_counts(screen, problem, plan)
+        _print_moves(screen, result)
         screen.print()
         _print_agents(screen, problem, plan)
     else:
@@ -119,6 +124,36 @@ def _print_counts(screen: Screen, problem: GAP, plan: Plan) -> None:
         screen.list_field("Left out", left_out, f"{len(left_out):,} of {problem.n_tasks:,}: ")
     elif problem.unassigned_cost is not None:
         screen.field("Left out", "none")
+
+
+def _print_moves(screen: Screen, result: Result) -> None:
+    moves = [
+        f"{move['task']} ({move['from']} -> {LEFT_OUT if move['to'] is None else move['to']})"
+        for move in result.moves
+    ]
+    if moves:
+        screen.list_field("Moved", moves, f"{len(moves):,}: ", MOVE_LINES)
+    elif "changes" in result.breakdown:
+        screen.field("Moved", "none")
+
+
+def _print_repairs(screen: Screen, result: Result) -> None:
+    if not result.repairs:
+        return
+    screen.print()
+    screen.print("Any one of these changes makes a plan possible:")
+    most = max(screen.room // len(result.repairs), 1)
+    for number, repair in enumerate(result.repairs, 1):
+        lines = textwrap.wrap(
+            f"{number}. {printable(repair.text)}",
+            screen.width,
+            subsequent_indent="   ",
+            break_on_hyphens=False,  # a flag stays whole
+            max_lines=most,
+            placeholder=" ... (--json has it all)",
+        )
+        for line in lines:
+            screen.print(line)
 
 
 def _print_triples(screen: Screen, problem: Problem, result: Result) -> None:

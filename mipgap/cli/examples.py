@@ -6,7 +6,7 @@ EXAMPLES = {
     "solve": [
         _MAKE,
         "solve jobs.txt --time-limit 60 --output plan.xlsx --plot plan.png",
-        "solve jobs.txt --max-tasks 7 --unassigned-cost 100",
+        "solve jobs.txt --max-tasks 8 --previous plan.xlsx --change-cost 5",
     ],
     "bound": [_MAKE, "bound jobs.txt --method lp"],
     "check": [_MAKE, "solve jobs.txt --output plan.csv", "check jobs.txt plan.csv"],

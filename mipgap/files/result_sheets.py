@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mipgap.common.text import listing, percent
+from mipgap.common.text import listing, percent, shortened
 from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP
 from mipgap.problems.plan import Plan, read_plan
@@ -15,7 +15,7 @@ from mipgap.problems.plan_tables import (
     tasks_by_agent,
     tasks_left_out,
 )
-from mipgap.problems.wording import PARTS, goal, has_ranks, heading, tasks_by_choice
+from mipgap.problems.wording import LEFT_OUT, PARTS, goal, has_ranks, heading, tasks_by_choice
 from mipgap.result import STOPS, Result
 
 LIST_LENGTH = 1400  # characters; wrapped, more would pass the greatest height of a row
@@ -25,6 +25,8 @@ _SUMMARY = ("status", "stop", "objective", "bound", "gap", "seconds", "method", 
 def result_sheets(problem: Problem, result: Result) -> dict[str, Rows]:
     fields = [[name, getattr(result, name)] for name in (*_SUMMARY, "format_version")]
     summary = {"Summary": [["field", "value"], *fields, *map(list, result.variables.items())]}
+    if result.assignment is None:
+        return {"Repairs": _repairs(result)} | summary
     overview = _overview(problem, result)
     sheets = {"Assignment": assignment_table(problem, result.assignment)}
     if not isinstance(problem, GAP):
@@ -33,6 +35,9 @@ def result_sheets(problem: Problem, result: Result) -> dict[str, Rows]:
     sheets |= {"Loads": loads_table(problem, result.assignment)} | summary
     sheets["Overview"] = overview + _counts(problem, plan)
     sheets["By agent"] = _by_agent(problem, plan)
+    if result.moves or "changes" in result.breakdown:
+        sheets["Overview"].append(["Changes", len(result.moves), "The sheet Moves lists them."])
+        sheets["Moves"] = _moves(problem, result)
     return sheets
 
 
@@ -77,6 +82,20 @@ def _by_agent(problem: GAP, plan: Plan) -> Rows:
         [heading(problem, "agent", "Agent"), heading(problem, "task", "Tasks"), *headings],
         *map(list, zip(map(str, names(problem)[0]), tasks, *amounts, strict=True)),
     ]
+
+
+def _moves(problem: GAP, result: Result) -> Rows:
+    """An agent that is gone has its name from the earlier plan, so no check has seen it."""
+    rows: Rows = [[heading(problem, "task", "Task"), "From", "To"]]
+    for move in result.moves:
+        cells = move["task"], move["from"], LEFT_OUT if move["to"] is None else move["to"]
+        rows.append([shortened(cell, LIST_LENGTH) for cell in cells])
+    return rows
+
+
+def _repairs(result: Result) -> Rows:
+    texts = ([shortened(repair.text, LIST_LENGTH)] for repair in result.repairs)
+    return [["No plan keeps every rule. Any one of these changes makes a plan possible."], *texts]
 
 
 def _in_a_cell(listed: Sequence[object]) -> str | None:

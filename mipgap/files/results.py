@@ -24,9 +24,10 @@ def check_result_path(problem: Problem, path: Path) -> None:
 
 
 def write_result(problem: Problem, result: Result, path: Path) -> None:
-    """A result without a solution never replaces a file, and has no table."""
+    """A result without a solution never replaces a file. It has no table but its repairs."""
     kind = path.suffix.lower()
-    if result.assignment is None and (path.exists() or kind != ".json"):
+    has_content = kind == ".json" or (kind == ".xlsx" and result.repairs)
+    if result.assignment is None and (path.exists() or not has_content):
         logging.getLogger("mipgap").warning("There is no solution, so %s was not written.", path)
     elif kind == ".json":
         write_text(path, json_layout.object_text(result.to_dict()))

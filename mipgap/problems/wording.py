@@ -18,6 +18,7 @@ PARTS = {  # of a result's breakdown
     "makespan": "largest load",
     "model": "your model",
 }
+LEFT_OUT = "left out"  # in place of an agent
 RANK_EVIDENCE = 12  # pairs; fewer costs may run 1, 2, 3 by chance
 _RANK_WORDS = re.compile(
     r"(?i)\b(rank\w*|rang\w*|choices?|pr[eé]f[eé]r\w+|\w*wahl|\w*wunsch|choix|v(oe|œ)ux?"

@@ -93,3 +93,12 @@ def test_ranks_are_counted_and_other_costs_are_not(shown):
         assert "choice" not in "".join(shown(problem))
     tied._headings = {"cost": "Preference"}
     assert "3 got their 1st choice" in "".join(shown(tied))
+
+
+def test_it_lists_what_moved(shown):
+    names = {"agents": ["Ann", "Bo"], "tasks": ["door", "roof"]}
+    problem = GAP([[1, 9], [9, 8]], capacity=1, unassigned_cost=5, **names)
+    lines = words(shown(problem, previous=[1, 0], change_cost=1))
+    assert "Moved 2: door (Bo -> Ann), roof (Ann -> left out)" in lines
+    assert "Made of assignments 1, tasks left out 5, changes 2" in lines
+    assert "Moved none" in words(shown(problem, previous=[1, 0], change_cost=50))

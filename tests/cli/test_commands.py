@@ -9,7 +9,7 @@ from typer.main import get_command
 from mipgap.cli.app import app
 
 FIELDS = """status stop objective bound gap assignment agents tasks variables seconds
-compile_seconds history method solver seed stats format_version breakdown"""
+compile_seconds history method solver seed stats format_version breakdown moves repairs"""
 
 
 def test_generate_solve_check(cli):

@@ -87,3 +87,12 @@ def test_a_list_too_long_for_a_cell_is_cut_and_says_so(saved):
     sheet = saved(GAP([[1] * 400], capacity=400, tasks=tasks))["By agent"]
     assert "more. The sheet Assignment" in sheet["B2"].value
     assert sheet["B2"].alignment.wrap_text and sheet.row_dimensions[2].height > 100
+
+
+def test_the_moves_have_a_sheet(saved):
+    problem = GAP(
+        [[1, 9], [9, 8]], capacity=1, unassigned_cost=5, agents=["=A", "B"], tasks=[*"xy"]
+    )
+    book = saved(problem, previous=[1, 0], change_cost=1)
+    assert list(book["Moves"].values)[1:] == [("x", "B", "=A"), ("y", "=A", "left out")]
+    assert overview(book)["Changes"][0] == 2
