@@ -22,7 +22,7 @@ from mipgap.problems.dispatch import Problem, check_solution, form_of, require_p
 from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP
 from mipgap.problems.rules import has_rules, stated_rules
-from mipgap.result import BoundResult, Result
+from mipgap.result import BoundResult, Repair, Result
 from mipgap.search import methods
 from mipgap.search.bound_run import BoundRun
 from mipgap.search.cluster import connected
@@ -197,6 +197,8 @@ def _conclude(run: Run, subject: Any) -> Result:
         subject.store(run.best)
     if run.best is None and run.solved:
         _explain(run.form.problem, run)
+        if subject is run.form and isinstance(run.form.problem, GAP):
+            return run.result(partial(_repairs, run.form.problem, run.settings, run.remaining))
     if run.solved and not run.proven:
         logging.getLogger("mipgap").warning(
             "The costs span more digits than the search can resolve, so there is no proof. "
@@ -220,6 +222,12 @@ def _explain(problem: Problem, run: Run) -> None:
         run.stats["reason"] = why
         advice = "To let tasks stay unassigned, give --unassigned-cost."
         logging.getLogger("mipgap").warning("Infeasible: %s. %s", why, advice)
+
+
+def _repairs(problem: GAP, settings: Settings, seconds: float) -> list[Repair]:
+    from mipgap.planning.repairs import find_repairs
+
+    return find_repairs(problem, settings.solver, seconds)
 
 
 def _user_program(form: Form, stated: Problem, model: Any) -> Any:

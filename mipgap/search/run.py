@@ -15,7 +15,7 @@ from mipgap.common.arrays import Floats, Ints
 from mipgap.common.clock import Clock
 from mipgap.problems.dispatch import names_of
 from mipgap.problems.form import Form
-from mipgap.result import Progress, Result, Status, Stop, relative_gap
+from mipgap.result import Progress, Repair, Result, Status, Stop, relative_gap
 from mipgap.search.settings import ENDLESS, Settings
 
 OnProgress = Callable[[Progress], object]
@@ -175,7 +175,7 @@ class Run:
             gap = relative_gap(*self.shown)
             self._on_progress(Progress(self._reported_at, *self.shown, gap, event))
 
-    def result(self) -> Result:
+    def result(self, find_repairs: Callable[[], list[Repair]] | None = None) -> Result:
         best = self.best
         status: Status
         if best is None:
@@ -199,6 +199,7 @@ class Run:
             seed=self.settings.seed,
             stats={"iterations": self.iterations, **self.stats},
             _problem=self.form.problem,
+            _find_repairs=find_repairs,
         )
 
     def _record(self, event: str = "") -> None:

@@ -36,17 +36,22 @@ class Quotas(Rule):
             raise InputError(f"quotas: expected a list of dicts of {', '.join(FIELDS)}.")
         return ([_read(problem, q, f"quotas[{k}]") for k, q in enumerate(quotas)] or None,)
 
-    def violations(self, plan: Plan) -> Iterator[str]:
+    def counts(self, plan: Plan) -> Ints:
+        """By quota: the plan's pairs in its block."""
         problem, quotas = plan.problem, plan.problem.quotas or []
         self._counters = self._counters or [_Counter(problem, side) for side in SIDES]
         found = np.full(len(quotas), len(plan.pairs))  # that holds for one with no list
         for counter in self._counters:
             found[counter.numbers] = counter.count(plan)
-        for k, (quota, count) in enumerate(zip(quotas, found.tolist(), strict=True)):
+        return found
+
+    def violations(self, plan: Plan) -> Iterator[str]:
+        problem, quotas = plan.problem, plan.problem.quotas or []
+        for k, (quota, count) in enumerate(zip(quotas, self.counts(plan).tolist(), strict=True)):
             if not quota.get("min", 0) <= count <= quota.get("max", count):
                 side = "min" if count < quota.get("min", 0) else "max"
                 has = counted(count, "pair")
-                yield f"{_label(problem, k, quota)} has {has}, but its {side} is {quota[side]}"
+                yield f"{quota_label(problem, k, quota)} has {has}, but its {side} is {quota[side]}"
 
     def add_rows(self, model: GapModel) -> None:
         quotas = model.problem.quotas or []
@@ -64,7 +69,7 @@ class Quotas(Rule):
         keys, choices = np.unique(row * n + model.task[column], return_counts=True)
         fills = np.bincount(keys // n, choices.clip(max=crew_sizes(problem)[keys % n]), len(quotas))
         for k, quota in enumerate(quotas):
-            least, label = quota.get("min", 0), _label(problem, k, quota)
+            least, label = quota.get("min", 0), quota_label(problem, k, quota)
             if least > quota.get("max", least):
                 yield f"{label} has a min of {least}, but a max of {quota['max']}"
             if least > fills[k]:
@@ -152,7 +157,7 @@ def _blocks(model: GapModel) -> tuple[Ints, Ints]:
     return np.repeat(np.arange(len(blocks)), list(map(len, blocks))), np.concatenate(blocks)
 
 
-def _label(problem: GapData, number: int, quota: Quota) -> str:
+def quota_label(problem: GapData, number: int, quota: Quota) -> str:
     if not (agents := quota.get("agents")):
         return f"quota {number}"
     more = f" and {len(agents) - 1} more" * (len(agents) > 1)
