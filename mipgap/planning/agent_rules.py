@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mipgap.common.arrays import Floats
 from mipgap.mip.whole_rows import LARGEST
@@ -16,19 +18,31 @@ from mipgap.problems.gap_data import GapData, agent_label, by_resource, of_resou
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
 from mipgap.problems.rules.changes import changes
-from mipgap.problems.rules.max_tasks import MaxTasks
 from mipgap.problems.rules.rule import bound_by_minimums
 
 
 class HigherMaxTasks(Remedy):
-    keyword, has_slack = "max_tasks", True
+    """The number of tasks becomes one more resource, whose overtime costs 1."""
 
-    def add_slack(self, model: GapModel) -> None:
-        with soft_rows(model):
-            MaxTasks().add_rows(model)
+    keyword = "max_tasks"
+
+    def relaxations(self, problem: GAP) -> Iterator[Attributes]:
+        def extended(name: str, default: float, own: ArrayLike) -> Floats:
+            stated = by_resource(problem, getattr(problem, name), default)
+            return np.vstack([stated, np.broadcast_to(own, problem.n_agents)])
+
+        pairs, most = problem.pairs, _max_tasks(problem).clip(max=problem.n_tasks)
+        yield {
+            "max_tasks": None,
+            "pairs": replace(pairs, weight=np.vstack([pairs.weight, np.ones(len(pairs))])),
+            "capacity": extended("capacity", np.inf, most),
+            "overtime_cost": extended("overtime_cost", np.inf, 1),
+            "max_overtime": extended("max_overtime", np.inf, np.inf),
+            "min_load": None if problem.min_load is None else extended("min_load", 0, 0),
+        }
 
     def mend(self, plan: Plan) -> Mending | None:
-        old = by_resource(plan.problem, plan.problem.max_tasks, np.inf)[0]
+        old = _max_tasks(plan.problem)
         return _new_counts(plan.problem, "Raise", self.keyword, old, old.clip(plan.tasks_of_agent))
 
 
@@ -123,6 +137,10 @@ def _new_counts(problem: GapData, verb: str, name: str, old: Floats, new: Floats
     steps = [f"{agent_label(problem, i)} from {plain(old[i])} to {plain(new[i])}" for i in agents]
     counts = [int(count) if math.isfinite(count) else None for count in new.tolist()]
     return Mending(f"{verb} {name} by {total}: {listing(steps)}.", {name: counts}, total)
+
+
+def _max_tasks(problem: GapData) -> Floats:
+    return by_resource(problem, problem.max_tasks, np.inf)[0]
 
 
 def _min_load(problem: GapData) -> Floats:

@@ -17,15 +17,18 @@ from mipgap.gap.auto import auto
 from mipgap.mip.program import Program, whole_program
 from mipgap.mip.whole import whole_turns
 from mipgap.planning import agent_rules, room, task_rules
+from mipgap.planning.first_fit import first_fit
 from mipgap.planning.remedy import Attributes, Mending, Remedy, with_attributes
 from mipgap.planning.replanning import with_previous
 from mipgap.planning.slack import slack_program
+from mipgap.problems import infeasibility
 from mipgap.problems.check import check_gap
 from mipgap.problems.dispatch import form_of
 from mipgap.problems.gap import GAP, changed_gap
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.gap_model import GapModel
 from mipgap.problems.plan import Plan
+from mipgap.problems.ruled_form import with_rules
 from mipgap.problems.scale import TOLERANCE
 from mipgap.result import Repair
 from mipgap.search.interrupts import catching_interrupts, catching_lack_of_memory
@@ -46,7 +49,8 @@ ALONE = (
     *(room.MoreCapacity(), room.FewerTasks(), *LIMITS),
     *(agent_rules.IdleAgents(), task_rules.SmallerCrews()),
 )
-AT_ONCE = (room.FewerTasks(), *LIMITS)  # together, these admit at least the empty plan
+# Together these admit at least the empty plan. Where two set an attribute, the later one wins.
+AT_ONCE = (room.FewerTasks(), *LIMITS)
 
 
 def find_repairs(problem: GAP, solver: str, seconds: float) -> list[Repair]:
@@ -80,6 +84,8 @@ class _Search:
         if (seconds := self.seconds - self.clock.seconds) <= 0:
             return None
         clock, relaxed = Clock(), with_attributes(self.costless, relaxation)
+        if infeasibility.contradiction(relaxed):
+            return None
         form = cast(GapForm, form_of(relaxed))
         run = Run(form, Settings(solver=self.solver, time_limit=seconds * share), clock)
         with catching_interrupts(run), catching_lack_of_memory(run):
@@ -90,7 +96,7 @@ class _Search:
             return None
         plan = Plan(self.problem, form.plan(run.best.choice).pairs)
         mendings = list(filter(None, (remedy.mend(plan) for remedy in remedies)))
-        if not mendings or (changes := _checked(plan, mendings)) is None:
+        if not mendings or (changes := _checked(self.problem, plan, mendings)) is None:
             return None
         text = " Also: ".join(mending.text for mending in mendings)
         if len(remedies) == 1 and (amount := mendings[0].amount) is not None:
@@ -102,9 +108,9 @@ class _Search:
         """A problem that is too large for the solver only gets a plan without its soft rules."""
         if form.plainly_infeasible:
             return
-        if len(form.problem.pairs) > (LARGEST_MIP if soft else SMALL):
-            run.settings = replace(run.settings, iterations=AUTO_NODES)
-            auto(form, run)
+        if (size := len(form.problem.pairs)) > (LARGEST_MIP if soft else SMALL):
+            _by_auto(form, run)
+        if run.best is not None or size > LARGEST_MIP or run.should_stop():
             return
         with closing(whole_turns(self._program(form, soft), run)) as turns:
             spent = 0
@@ -121,6 +127,16 @@ class _Search:
         return slack_program(form, model)
 
 
+def _by_auto(form: GapForm, run: Run) -> None:
+    first_fit(with_rules(form), run)
+    if run.best is None and infeasibility.reason(form.problem):
+        run.exhausted()
+        return
+    settings, run.settings = run.settings, replace(run.settings, iterations=AUTO_NODES)
+    auto(form, run)
+    run.settings = settings
+
+
 def _without_costs(problem: GAP) -> GAP:
     """It has the same feasible plans."""
     attributes: Attributes = {"maximize": False, "objective": GAP.objective}
@@ -132,9 +148,9 @@ def _without_costs(problem: GAP) -> GAP:
     return with_attributes(problem, attributes)
 
 
-def _checked(plan: Plan, mendings: list[Mending]) -> dict[str, Any] | None:
+def _checked(problem: GAP, plan: Plan, mendings: list[Mending]) -> dict[str, Any] | None:
     """The changes, if `GAP` takes them and the plan is then feasible."""
-    problem, changes = plan.problem, {k: v for own in mendings for k, v in own.changes.items()}
+    changes = {name: value for own in mendings for name, value in own.changes.items()}
     # `GAP` refuses a problem whose last limit on the agents has gone, unless one is stated.
     for complete in (changes, {"max_tasks": problem.n_tasks} | changes):
         try:

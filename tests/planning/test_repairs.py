@@ -159,8 +159,8 @@ def test_repairs_keep_to_the_most_changes_or_raise_it():
 
 def test_an_unproven_repair_claims_no_least(monkeypatch):
     monkeypatch.setattr(repairs, "LARGEST_MIP", 0)
-    found = mipgap.solve(GAP([[1, 1, 1]], capacity=3, max_tasks=1), "mip").repairs
-    assert found[-1].text == "Raise max_tasks by 2: agent 0 from 1 to 3. Less may do."
+    found = mipgap.solve(GAP([[1, 1, 1]], capacity=3, min_tasks=5), "mip").repairs
+    assert found[-1].text == "Lower min_tasks by 2: agent 0 from 5 to 3. Less may do."
 
 
 def test_a_large_problem_is_repaired_by_auto():
@@ -170,6 +170,13 @@ def test_a_large_problem_is_repaired_by_auto():
     lightest = stated["weight"].min(axis=0).sum()
     assert sum(found[0].changes["capacity"]) == lightest
     assert found[1].text.startswith("Leave out")
+
+
+def test_a_large_problem_with_too_few_places_gets_both_repairs():
+    weight = np.random.default_rng(0).integers(1, 9, (12, 180))
+    found = mipgap.solve(GAP(1, weight, 200, max_tasks=14, agents_per_task=2)).repairs
+    starts = [repair.text.split(":")[0] for repair in found]
+    assert starts == ["Leave out 96 tasks", "Raise max_tasks by 192"]
 
 
 def test_repairs_are_found_once_and_only_when_asked_for(monkeypatch):
