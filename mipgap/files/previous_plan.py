@@ -40,6 +40,9 @@ def read_previous(problem: GAP, given: Any) -> list[list[Agent]]:
         _log.warning("%s: it gives none of these tasks an agent, so nothing is a change.", place)
     elif not any(is_index(i, problem.n_agents) for own in plan for i in own):
         _log.warning("%s: the problem has none of its agents, so all its tasks change.", place)
+    elif free := [j for j, own in enumerate(plan) if not own]:
+        which = task_label(problem, free[0]) + f" and {len(free) - 1} more" * (len(free) > 1)
+        _log.info("%s: it has no agent for %s, where any is no change.", place, which)
     return plan
 
 
