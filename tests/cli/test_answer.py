@@ -102,3 +102,9 @@ def test_it_lists_what_moved(shown):
     assert "Moved 2: door (Bo -> Ann), roof (Ann -> left out)" in lines
     assert "Made of assignments 1, tasks left out 5, changes 2" in lines
     assert "Moved none" in words(shown(problem, previous=[1, 0], change_cost=50))
+
+
+def test_it_lists_the_repairs_of_an_infeasible_problem(shown):
+    problem = GAP([[1, 1]], 2, 3, agents=["Ann"])
+    repairs, text = mipgap.solve(problem, "mip").repairs, " ".join(words(shown(problem)))
+    assert repairs and all(f"{k}. {repair.text}" in text for k, repair in enumerate(repairs, 1))

@@ -96,3 +96,13 @@ def test_the_moves_have_a_sheet(saved):
     book = saved(problem, previous=[1, 0], change_cost=1)
     assert list(book["Moves"].values)[1:] == [("x", "B", "=A"), ("y", "=A", "left out")]
     assert overview(book)["Changes"][0] == 2
+
+
+def test_repairs_are_saved_but_never_over_a_plan(saved, tmp_path):
+    hopeless = GAP([[1, 1]], 2, 3)
+    texts = [(repair.text,) for repair in mipgap.solve(hopeless, "mip").repairs]
+    assert texts and list(saved(hopeless)["Repairs"].values)[1:] == texts
+    with pytest.raises(mipgap.InputError):
+        mipgap.check(hopeless, tmp_path / "plan.xlsx")
+    saved(GAP([[1, 1]], 2, 4))
+    assert "Assignment" in saved(hopeless)
