@@ -16,6 +16,7 @@ from mipgap.common.errors import InputError
 from mipgap.files.solutions import frame_assignment, match_names, read_assignment
 from mipgap.gap.methods import METHODS as GAP_METHODS
 from mipgap.gap.methods import RULED_METHODS
+from mipgap.planning.replanning import replanned, unchanged_plan
 from mipgap.problems import infeasibility
 from mipgap.problems.check import Report
 from mipgap.problems.dispatch import Problem, check_solution, form_of, require_problem
@@ -23,7 +24,7 @@ from mipgap.problems.form import Form
 from mipgap.problems.gap import GAP
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.rules import has_rules, stated_rules
-from mipgap.result import BoundResult, Result
+from mipgap.result import BoundResult, Repair, Result
 from mipgap.search import methods
 from mipgap.search.bound_run import BoundRun
 from mipgap.search.cluster import connected
@@ -51,6 +52,9 @@ def solve(
     scheduler: str | None = None,
     client: Any = None,
     start: Any = None,
+    previous: Any = None,
+    change_cost: float | None = None,
+    max_changes: int | None = None,
     model: Any = None,
     set: Mapping[str, Any] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -70,6 +74,8 @@ def solve(
         workers: the most cores to use; 0 means all.
         scheduler, client: the address of a Dask cluster to work on, or a client of one.
         start: a `Result`, an assignment, or the path of a saved one.
+        previous: a plan to stay near, given as `start` is. It need not fit this problem.
+        change_cost, max_changes: what each task that loses its agent costs, and the most that do.
         model: an extended `models.gap` or `models.ap3`, or the path of a file that defines
             `extend(model, problem)`. Afterwards the model holds the solution.
         set: the method's own options, by name.
@@ -83,11 +89,12 @@ def solve(
     settings = Settings(
         method, solver, time_limit, gap, target, iterations, seed, workers
     ).checked()
+    stated, problem = problem, replanned(problem, previous, change_cost, max_changes)
     outputs = Outputs(problem, output, plot)
-    first = None if start is None else _assignment(problem, start)
+    first = _start(problem, start, with_model=model is not None)
     search = _load_search(problem, method, set, with_model=model is not None)
     form = form_of(problem)
-    subject = form if model is None else _user_program(form, model)
+    subject = form if model is None else _user_program(form, stated, model)
     run = Run(getattr(subject, "form", form), settings, clock, on_progress)
     outputs.follow(run, rules=getattr(subject, "matrix", None))
     with connected(scheduler, client) as run.client, catching_interrupts(run):
@@ -220,6 +227,8 @@ def _conclude(run: Run, subject: Any) -> Result:
         subject.store(run.best)
     if run.best is None and run.solved:
         _explain(run.form.problem, run)
+        if subject is run.form and isinstance(run.form.problem, GAP):
+            return run.result(partial(_repairs, run.form.problem, run.settings, run.remaining))
     if run.solved and not run.proven:
         logging.getLogger("mipgap").warning(
             "The costs span more digits than the search can resolve, so there is no proof. "
@@ -245,12 +254,18 @@ def _explain(problem: Problem, run: Run) -> None:
         logging.getLogger("mipgap").warning("Infeasible: %s. %s", why, advice)
 
 
-def _user_program(form: Form, model: Any) -> Any:
+def _repairs(problem: GAP, settings: Settings, seconds: float) -> list[Repair]:
+    from mipgap.planning.repairs import find_repairs
+
+    return find_repairs(problem, settings.solver, seconds)
+
+
+def _user_program(form: Form, stated: Problem, model: Any) -> Any:
     with off_the_clock():
         from mipgap.mip.user.extension import user_model
         from mipgap.mip.user.program import user_program
 
-    return user_program(form, user_model(form.problem, model))
+    return user_program(form, user_model(stated, model))
 
 
 def _ties(form: Form, subject: Any) -> Ties:
@@ -259,6 +274,13 @@ def _ties(form: Form, subject: Any) -> Ties:
     from mipgap.mip.user.ties import ModelTies
 
     return ModelTies(form, subject)
+
+
+def _start(problem: Problem, start: Any, *, with_model: bool) -> Any:
+    """A model's rules may forbid the previous plan, which is then no start to warn about."""
+    if start is not None:
+        return _assignment(problem, start)
+    return None if with_model else unchanged_plan(problem)
 
 
 def _assignment(problem: Problem, given: Any) -> Any:

@@ -79,3 +79,7 @@ def test_the_soak_judges_rules_ties_and_early_stops(lie, stopped, complaint):
     problem = mipgap.GAP(**arguments)
     found = soak.fault(lying(lie)(problem), soak.enumerate_ruled(problem, arguments), 1, stopped)
     assert found is None if complaint is None else complaint in found
+
+
+def test_prices_that_creep_along_a_ridge_do_not_hold_up_the_proof():
+    assert soak.trial(745391, [soak.FAMILIES["gap"], soak.FAMILIES["ap3"]]) == ("optimal", None)

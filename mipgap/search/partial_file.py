@@ -16,6 +16,7 @@ from mipgap.common.errors import InputError
 from mipgap.files import json_layout
 from mipgap.files.disk import read_text, write_text
 from mipgap.problems.dispatch import check_solution, stated_fields
+from mipgap.problems.gap import GAP
 from mipgap.problems.rows import Matrix
 from mipgap.search.run import Run
 
@@ -102,7 +103,9 @@ class PartialFile:
 def digest_of(run: Run, rules: Matrix | None) -> str:
     """Tells the run's problem, with the user's own model if there is one, from any other."""
     digest, scale = hashlib.sha256(), run.scale
-    parts = list(stated_fields(run.form.problem).values())
+    parts = list(stated_fields(problem := run.form.problem).values())
+    if isinstance(problem, GAP) and problem.previous:
+        parts += [problem.previous.agents, problem.change_cost, problem.max_changes]
     if rules is not None:
         parts += [scale.sign, scale.unit, scale.offset, *vars(rules).values()]
     for part in parts:

@@ -12,6 +12,7 @@ FEWEST_STEPS = 20  # in a batch; the direction starts afresh in each
 FIRST_PACE = 0.5  # of the step that would reach the aim
 OVERSHOOT = 1 / 8  # of the reach; steps that aim just at the goal would slow down before it
 MOST_LOSS = 0.3  # of a core's gain that may vanish on all the options, or the core must grow
+MOST_STAGES = 300  # the reach can swing for ever along a narrow ridge, which a tree then crosses
 SHRINKAGE = 4  # of the reach, after a stage that missed its aim
 
 
@@ -42,7 +43,9 @@ def stages(
     price, evaluate, narrow, size = relaxation
     bound, solved = evaluate()
     yield bound, solved
-    while reach >= finest and bound <= enough and not solved:
+    for _ in range(MOST_STAGES):
+        if reach < finest or bound > enough or solved:
+            return
         core, aim, pace, before = narrow(size), bound + reach, FIRST_PACE, price.copy()
         batch = max(FEWEST_STEPS, BATCH // core.step_effort)
         for left in range(rounds, 0, -batch):
