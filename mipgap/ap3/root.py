@@ -35,7 +35,7 @@ class Root(Sweep):
 
     def tree_for(self, target: float, node: OpenNode | None = None) -> Tree:
         """A search over the triples that a solution of at most `target` can use."""
-        triples = self.within(target - self.bound)
+        triples = self.within(self.form.reach(target, self.bound))
         return Tree(triples if node is None else only(triples, node.allowed), self.price)
 
     def learn(self, tree: Tree) -> None:

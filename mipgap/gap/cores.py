@@ -12,7 +12,6 @@ from mipgap.gap.relaxation.rates import capacity_rates, priced_costs
 from mipgap.gap.relaxation.subproblem import Subproblem
 from mipgap.problems.gap_form import GapForm
 from mipgap.problems.items import ListedItems
-from mipgap.problems.scale import TOLERANCE
 from mipgap.search.run import Run, SubRun
 from mipgap.search.scheduler import Outcome
 
@@ -45,7 +44,7 @@ class GapGuide:
         self.ties = Groups(prices, run.random)
 
     def useful(self, cutoff: float) -> Mask:
-        return self.rise <= (cutoff - self.bound) * (1 + TOLERANCE)
+        return self.rise <= self.form.reach(cutoff, self.bound)
 
     def core(self, centre: Ints, items: int, bold: bool) -> Mask | None:
         form, random, n = self.form, self.run.random, self.form.n_tasks

@@ -8,7 +8,6 @@ import numpy as np
 from mipgap.mip.program import core_program
 from mipgap.mip.search import MipSearch
 from mipgap.mip.solvers.protocol import Ending, Limits
-from mipgap.problems.scale import TOLERANCE
 from mipgap.search.run import Run
 from mipgap.search.tree import PricedRoot
 
@@ -29,7 +28,7 @@ def reduced_mips(root: PricedRoot, run: Run, per_item: int) -> Iterator[int]:
         rise, rank = root.rises(), min(wanted, options) - 1
         reach = np.partition(rise, rank)[rank]
         target = min(max(root.bound + reach, run.bound), run.cutoff)
-        keep = rise <= (target - root.bound) * (1 + TOLERANCE)
+        keep = rise <= root.form.reach(target, root.bound)
         kept = int(keep.sum())
         del rise
         if kept > MOST_COLUMNS:

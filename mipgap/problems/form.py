@@ -12,7 +12,7 @@ from mipgap.problems.ap3 import AP3
 from mipgap.problems.gap import GAP
 from mipgap.problems.items import Items
 from mipgap.problems.rows import LinearModel
-from mipgap.problems.scale import TOLERANCE, Scale, typical_regret
+from mipgap.problems.scale import NOISE, TOLERANCE, Scale, typical_regret
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,13 @@ class Form(ABC):
     def cost_scale(self) -> float:
         """The size of a usual difference in cost. Steps and penalties are multiples of it."""
         return typical_regret(self.cost, self.items)
+
+    def reach(self, target: float, bound: float) -> float:
+        """The most that an option may raise the bound, in a solution of at most `target`.
+
+        A rise can be smaller than the bound's last digit, so a tie needs some slack.
+        """
+        return (target - bound) * (1 + TOLERANCE) + TOLERANCE * self.cost_scale + NOISE * abs(bound)
 
     def in_order(self, options: Ints) -> Ints:
         """A solution's options as a choice."""

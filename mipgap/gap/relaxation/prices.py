@@ -9,7 +9,6 @@ from mipgap.gap.relaxation.pairs import form_pairs, taken_slots
 from mipgap.gap.relaxation.penalties import new_penalties, penalise
 from mipgap.gap.relaxation.volume import new_dual, solve_knapsacks
 from mipgap.problems.gap_form import GapForm
-from mipgap.problems.scale import TOLERANCE
 from mipgap.search.run import Run
 
 MOST_EFFORT = 1.5e9  # after that, other searches are worth more than the last digits
@@ -52,7 +51,7 @@ class Prices:
 
     def within(self, target: float) -> Ints:
         """The pairs that a solution of at most `target` can use."""
-        return np.flatnonzero(self.rise <= (target - self.bound) * (1 + TOLERANCE))
+        return np.flatnonzero(self.rise <= self.form.reach(target, self.bound))
 
     def rises(self) -> Floats:
         return self.rise

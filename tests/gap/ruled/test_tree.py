@@ -91,3 +91,14 @@ def test_a_users_rule_on_the_assignment_needs_no_solver(seed, monkeypatch):
     result = mipgap.solve(problem, model=model)
     assert (result.status, result.objective) == (expected.status, expected.objective)
     assert pyo.value(model.objective) == result.objective
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_bound_that_is_all_fixed_costs_drops_no_pair(seed):
+    """The minimums open every agent, so all plans tie, and the penalties are mere rounding."""
+    random = np.random.default_rng(seed)
+    weight = [4, 2, 2, 2, 4, 1, 4, 4, 1, 3, 5, 2, 1, 1, 4, 1, 4, 3, 5]
+    least = random.integers(1, 4, 5) if seed else [1, 3, 3, 1, 3]
+    problem = GAP([0] * 19, weight, [14] * 5, fixed_cost=[0, 4, 2, 0, 4], min_load=least)
+    result = mipgap.solve(problem)
+    assert (result.status, result.objective) == ("optimal", 10)

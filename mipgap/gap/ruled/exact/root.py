@@ -25,7 +25,6 @@ from mipgap.gap.ruled.relaxation.volume import climb
 from mipgap.gap.ruled.relaxation.workspace import Prices, Relaxation, new_prices, new_relaxation
 from mipgap.gap.ruled.state import Given, State, given_pairs, new_state, propagate
 from mipgap.problems.items import ListedItems
-from mipgap.problems.scale import TOLERANCE
 from mipgap.search import stages
 from mipgap.search.run import Run
 from mipgap.search.tree import OpenNode
@@ -155,7 +154,7 @@ class Root:
 
     def within(self, target: float) -> Ints:
         """The pairs that a solution of at most `target` can use."""
-        return np.flatnonzero(self.rise <= (target - self.bound) * (1 + TOLERANCE))
+        return np.flatnonzero(self.rise <= self.form.reach(target, self.bound))
 
     def tree_on(self, kept: Ints) -> Tree:
         """A search over just these pairs."""
