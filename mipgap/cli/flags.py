@@ -83,9 +83,17 @@ def _reader(
         list[str] | None,
         _about_file(
             metavar="ROLE=NAME",
-            help="The column, sheet or parameter of agent, task, cost, profit, weight, capacity "
-            "or a rule.",
+            help="The column, sheet, SHEET:COLUMN or parameter of agent, task, cost, profit, rate, "
+            "weight, capacity, allowed or a rule.",
         ),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None,
+        _about_file(metavar="NAME", help="A sheet, column or row to leave out. May be repeated."),
+    ] = None,
+    hidden: Annotated[
+        str | None,
+        _about_file(metavar="skip|keep", help="What to do with hidden and struck-out cells."),
     ] = None,
     decimal: Annotated[
         str | None, _about_file(metavar=".|,", help="The decimal mark, if 1,234 reads two ways.")

@@ -9,7 +9,7 @@ from mipgap.experiments.design import Instance
 from mipgap.files import csv_layout
 from mipgap.files.disk import read_text
 from mipgap.files.tables.grid import unshield
-from mipgap.files.tables.long import folded
+from mipgap.files.tables.parts import folded
 from mipgap.files.tables.numbers import Numbers
 
 NAMES = ("instance", "file", "name")

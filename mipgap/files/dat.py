@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import cast
 
@@ -13,8 +14,8 @@ import numpy as np
 from mipgap.common.errors import InputError
 from mipgap.files.disk import QUOTED
 from mipgap.files.mathprog import COMMENT, STRING, Model, Token, sections
-from mipgap.files.tables.recognise import Hints, problem_from_tables
-from mipgap.files.tables.roles import AMOUNTS, REQUIRED, is_profit
+from mipgap.files.tables.recognise import Hints, Unused, problem_from_tables
+from mipgap.files.tables.roles import AMOUNTS, KEYS, REQUIRED, is_profit, named_unit, plain_amount
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.decimals import loses_digits
 from mipgap.problems.dispatch import with_changes
@@ -44,11 +45,19 @@ def read(path: Path, text: str, hints: Hints) -> GAP:
     return _Reader(path, text, hints).problem()
 
 
+def _declared(statement: list[Token]) -> list[Token]:
+    """The names in a `param` statement: one, or those side by side."""
+    if statement[1].text.lower() not in (":", "default"):
+        return statement[1:2]
+    return list(takewhile(lambda word: word.text != ":=", statement[2:]))
+
+
 class _Reader:
     def __init__(self, path: Path, text: str, hints: Hints) -> None:
         self.path, self.text, self.hints = path, text, hints
         statements, self.start = sections(text)
         self.model = Model(statements, self.place)
+        self.missing: set[str] = set()  # the roles that no parameter's name has
 
     def place(self, token: Token) -> str:
         return f"{self.path}, line {self.text.count(chr(10), 0, token.at) + 1}"
@@ -59,7 +68,11 @@ class _Reader:
     def role(self, name: Token) -> str | None:
         """`--map` outranks what the model does with a parameter, and that outranks its name."""
         roles, uses = self.hints.roles, self.model.uses
+        if roles.ignores(name.name):
+            return None
         role = roles.of(name.name, CONVENTION)
+        if role not in roles.mapped and (plain := plain_amount(name.name)) in self.missing:
+            role = plain  # "setup_cost" is the cost itself, where there is no other
         if role not in roles.mapped:
             if name.name in uses and uses[name.name].role not in roles.mapped:
                 role = uses[name.name].role
@@ -75,6 +88,10 @@ class _Reader:
     def problem(self) -> GAP:
         everything = list(self._statements())
         statements = [words for words in everything if words[0].text.lower() == "param"]
+        named = {self.role(word) for words in statements for word in _declared(words)}
+        self.missing = set(REQUIRED) - named - {*self.hints.given, *self.hints.roles.mapped}
+        if "weight" not in named and "capacity" not in named:  # then a limit is one on the count
+            self.missing -= {"weight", "capacity"}
         scalars = {
             s[1].text: s[-1] for s in statements if len(s) in _SCALAR_WORDS and s[1].text != ":"
         }
@@ -90,7 +107,10 @@ class _Reader:
                 parameter.default = parameter.default or self.model.value(parameter.name.text)
                 tables.append([self._table(parameter, role, members)])
             elif parameter.name.text.lower() not in ("m", "n"):
-                ignored.append(f"param {parameter.name.text}")
+                name = parameter.name.text
+                if not self.hints.roles.ignores(name):
+                    keys = () if name in scalars else KEYS
+                    ignored.append(Unused(f"{self.path}, param {name}", name, keys=keys))
         hints = replace(
             self.hints, rows=self.hints.rows or ("agents" if AGENTS_FIRST in self.text else None)
         )
@@ -173,7 +193,11 @@ class _Reader:
                     raise self.error(words[-1], 'expected ";" before the next "param".')
                 words.append(Token(match[1], match.start()))
         if words and words[0].text.lower() != "end":
-            raise self.error(words[-1], 'the file is cut off: the last statement has no ";".')
+            if words[0].text.lower() not in ("param", "set") or len(words) == 1:
+                raise self.error(words[-1], 'the file is cut off: the last statement has no ";".')
+            cause = 'the last statement has no ";". Add it, if the file is not cut off'
+            logging.getLogger("mipgap").warning("%s: %s.", self.place(words[-1]), cause)
+            yield words
 
     def _parameters(self, words: list[Token], known: set[str]) -> list[Parameter]:
         if words[0].text.lower() == "default" or words[0].text == ":":
@@ -319,4 +343,6 @@ class _Reader:
             is_profit(parameter.name.text),
             default=None if parameter.default is None else self._number(parameter.default),
             entries=stored,
+            name=parameter.name.text,
+            unit=named_unit(parameter.name.text),
         )

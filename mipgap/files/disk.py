@@ -12,6 +12,7 @@ from mipgap.files.encoding import decode
 
 MAX_BYTES = 1 << 30
 QUOTED = 40  # characters of a bad cell or word that a message shows: enough to find it by
+OLD_WORKBOOK_MARK = b"\xd0\xcf\x11\xe0"  # of an .xls, and of an .xlsx with a password
 _ZIP_MARK = b"PK\x03\x04"
 _RANDOM_BYTES = 4  # in a scratch file's name, so that two writers do not meet
 
@@ -47,12 +48,12 @@ def read_text(path: Path, *, padded: bool = False) -> str:
 
 
 def is_zip(path: Path) -> bool:
-    """Whether the file starts as a workbook does. A pipe is left unread."""
+    """Whether the file starts as a workbook does, old or new. A pipe is left unread."""
     try:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            return file.read(len(_ZIP_MARK)) == _ZIP_MARK
+            return file.read(len(_ZIP_MARK)) in (_ZIP_MARK, OLD_WORKBOOK_MARK)
     except OSError:
         return False
 

@@ -4,7 +4,7 @@ import logging
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +39,8 @@ def read(
     map: Mapping[str, str] | None = None,
     decimal: str | None = None,
     rows: str | None = None,
+    ignore: Iterable[str] | str | None = None,
+    hidden: str | None = None,
     capacity: Any = None,
     min_tasks: Any = None,
     max_tasks: Any = None,
@@ -57,8 +59,11 @@ def read(
         unassigned_cost: makes tasks optional, as for `GAP`.
         format: names the layout, if it is not recognised.
         map: the column, sheet or parameter that holds a role, such as cost or max_tasks.
+            "SHEET:COLUMN" names one column of one sheet.
         decimal: "." or ",", for numbers that read two ways.
         rows: "agents" or "tasks", for a square matrix that reads two ways.
+        ignore: the sheets, columns and labelled rows to leave out.
+        hidden: "skip" or "keep", for hidden and struck-out rows and columns.
 
     The other arguments are as for `GAP`. Each replaces what the file says, or fills in for it.
     """
@@ -69,6 +74,7 @@ def read(
         ("format", format, FORMATS),
         ("decimal mark", decimal, (".", ",")),
         ("kind of rows", rows, ("agents", "tasks")),
+        ("choice for hidden rows", hidden, ("skip", "keep")),
     ):
         if value is not None:
             one_of(name, value, choices)
@@ -92,9 +98,11 @@ def read(
         if format == "json":
             problem = json_layout.read(path, text, given)
         else:
-            problem = _from_tables(path, text, format, map, decimal, rows, given)
+            problem = _from_tables(path, text, format, map, decimal, rows, given, ignore, hidden)
             if is_maximised(problem) and maximize is None:
                 logging.getLogger("mipgap").info("It holds profits, so they are maximised.")
+            if format != "dat":  # the tables have taken the flags in, but a model overrules some
+                return problem
     return with_changes(problem, **given) if given else problem
 
 
@@ -154,13 +162,15 @@ def _from_tables(
     decimal: str | None,
     rows: str | None,
     given: Mapping[str, Any],
+    ignore: Iterable[str] | str | None,
+    hidden: str | None,
 ) -> GAP:
     # Imported here, because most of the time goes to start-up on a small plain instance.
     from mipgap.files import csv_layout, dat, frames, workbook
     from mipgap.files.tables.recognise import Hints, problem_from
     from mipgap.files.tables.roles import Roles
 
-    hints = Hints(Roles(map), decimal, rows, given)
+    hints = Hints(Roles(map, ignore), decimal, rows, given, hidden)
     if layout == "dat":
         return dat.read(path, text, hints)
     if layout == "frames":

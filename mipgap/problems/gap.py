@@ -295,4 +295,6 @@ def changed_gap(problem: GAP, changes: dict[str, Given]) -> GAP:
             changes = changes | {side: [*map(str, changes[side])]}
     if "cost" in changes:
         arguments["allowed"] = entries(np.ones(len(pairs)))
-    return type(problem)(**arguments | changes)
+    changed = type(problem)(**arguments | changes)
+    changed._headings = dict(problem._headings)
+    return changed

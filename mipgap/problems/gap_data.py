@@ -1,7 +1,9 @@
 """What a GAP holds, in the user's own numbers. `gap.py` reads it, and the rules speak of it."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -37,6 +39,7 @@ class GapData:
     pinned: dict[int, int | list[int]] | None = None
     quotas: list[dict[str, Any]] | None = None
     objective: str = "cost"
+    _headings: Mapping[str, str] = MappingProxyType({})  # by role, as the user's tables have them
     load_limit: Fraction | None = None  # no argument: the makespan, while costs break its ties
     previous: Previous | None = None  # this and the next two are arguments of `solve`
     change_cost: float | None = None

@@ -3,16 +3,19 @@
 import itertools
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
 from mipgap.common.errors import InputError
-from mipgap.files.tables.long import folded
-from mipgap.files.tables.roles import COUNTS, PER_RESOURCE, amount_of, keys_of
+from mipgap.files.tables.numbers import is_text
+from mipgap.files.tables.parts import folded
+from mipgap.files.tables.roles import COUNTS, PER_RESOURCE, amount_of, flag, keys_of
 from mipgap.files.tables.table import Axis, Table
+from mipgap.files.tables.units import in_one_unit, rate_divisor, tidy
 from mipgap.problems.gap import GAP
 from mipgap.problems.validate import MAX_NUMBER, Given, refuse, require_size
 
@@ -54,15 +57,23 @@ class _Fit(NamedTuple):
 
 
 def assemble(
-    source: object, readings: dict[str, list[Table]], rows: str | None, stated: Stated
+    source: object,
+    readings: dict[str, list[Table]],
+    rows: str | None,
+    stated: Stated,
+    given: Mapping[str, Given],
+    gone: set[str],
 ) -> GAP:
-    """`readings` holds, for each role, the ways to read its table, the likeliest first."""
+    """`readings` holds, for each role, the ways to read its table, the likeliest first.
+
+    A label that is `gone` from one table, as a struck-out row's is, goes from them all.
+    """
     fitting, misfits = [], []
     for choice in itertools.product(*readings.values()):
         turns = []
         for tables in _orientations(choice):
             try:
-                turns.append(_Fit(tables, _side(tables, "agent"), _side(tables, "task")))
+                turns.append(_Fit(tables, *(_side(tables, kind, gone) for kind in ("agent", "task"))))
             except _Misfit as misfit:
                 misfits.append(misfit)
         fitting += [turns] * bool(turns)
@@ -77,7 +88,7 @@ def assemble(
         turns = [turns[agreeing.index(max(agreeing))]]
     first = turns[0].tables
     pairs = first[_pairs_role(first)]
-    if len(turns) > 1 and pairs.axes[0].size * pairs.axes[1].size > 1:
+    if len(turns) > 1 and turns[0].agents.axis.size * turns[0].tasks.axis.size > 1:
         doubtful = next(
             t for role, t in first.items() if any(o.tables[role].turned != t.turned for o in turns)
         )
@@ -85,9 +96,14 @@ def assemble(
             f"{doubtful.source}: its rows could be the agents or the tasks. "
             "Give --rows agents or --rows tasks."
         )
-    if rows and pairs.turned != (rows == "tasks") and not pairs.listed:
+    if rows and pairs.turned != (rows == "tasks") and not pairs.listed and len(pairs.axes) == 2:
         raise InputError(f"{pairs.source}: --rows {rows} does not fit the capacities.")
-    arguments = _arguments(turns[0]) | stated(turns[0].agents.axis, turns[0].tasks.axis)
+    tables, factor = in_one_unit(first)
+    arguments = _arguments(turns[0]._replace(tables=tables), factor)
+    arguments |= stated(turns[0].agents.axis, turns[0].tasks.axis) | dict(given)
+    for name, power in (("capacity", 1), ("min_load", 1), ("max_overtime", 1), ("overtime_cost", -1)):
+        if factor != 1 and name in given:  # a flag speaks in the weights' own unit
+            arguments[name] = tidy(np.asarray(given[name], float) * factor**power)
     try:
         problem = GAP.from_pairs(**arguments)
     except InputError as error:
@@ -97,8 +113,14 @@ def assemble(
 
 
 def _pairs_role(tables: Tables) -> str:
-    """Of the table that says which pairs are allowed. Only a makespan may have no costs."""
-    return "cost" if "cost" in tables else "weight"
+    """Of the table that says which pairs there are: the first that has a value for each."""
+    own = [role for role in ("cost", "rate", "distance", "weight") if role in tables]
+    return next((role for role in own if len(tables[role].axes) == 2), own[0])
+
+
+def _along(table: Table) -> str:
+    """The kind that a list runs along."""
+    return table.axes[0].kind or keys_of(table.role)[-1]
 
 
 def _matrices(tables: Tables) -> list[Table]:
@@ -117,21 +139,29 @@ def _orientations(choice: tuple[Table, ...]) -> Iterator[Tables]:
 
 
 def _axes(tables: Tables, kind: str) -> dict[str, Axis]:
-    """By role, the axis along the agents or the tasks. A list runs along its amount's last key."""
+    """By role, the axis along the agents or the tasks."""
     return {
         role: table.axes[0 if kind == "agent" else -1]
         for role, table in tables.items()
-        if len(table.axes) == 2 or keys_of(role)[-1] == kind
+        if len(table.axes) == 2 or _along(table) == kind
     }
 
 
-def _side(tables: Tables, kind: str) -> _Side:
-    axes = _axes(tables, kind)
+def _side(tables: Tables, kind: str, gone: set[str]) -> _Side:
+    if not (axes := _axes(tables, kind)):
+        advice = f"Add a table that lists them, or a column of {kind}s."
+        raise _Misfit(f"{tables[_pairs_role(tables)].source}: found no {kind}s. {advice}", 0)
     labelled = [role for role, axis in axes.items() if axis.labels]
     # A list of pairs names its agents in no useful order, and a default may hide some.
     ranked = sorted(labelled, key=lambda r: (tables[r].default is not None, tables[r].listed))
-    leader = ranked[0] if ranked else _pairs_role(tables)
+    leader = ranked[0] if ranked else next(iter(axes))
     lead, merit = axes[leader], float(kind == "task")
+    whole = [set(map(folded, axes[r].labels or ())) for r in ranked if gone and tables[r].default is None]
+    left = {folded(name) for name in gone if any(folded(name) not in names for names in whole)}
+    if left and lead.labels:
+        kept, place = [k for k, name in enumerate(lead.labels) if folded(name) not in left], lead.place
+        labels = tuple(lead.labels[k] for k in kept)
+        lead = replace(lead, size=len(kept), labels=labels, place=place and (lambda k: place(kept[k])))
     guesses = sum(a.guessed for table in tables.values() for a in table.axes)
     positions: dict[str, list[int] | None] = {}
     for role, axis in axes.items():
@@ -142,7 +172,7 @@ def _side(tables: Tables, kind: str) -> _Side:
         if axis.labels:
             _require_names(axis, kind, _BAD_GUESSED_LABEL if axis.guessed else _BAD_LABEL)
             positions[role] = _match(
-                lead, axis, kind, tables[leader], tables[role], merit - guesses * _PER_GUESS
+                lead, axis, kind, tables[leader], tables[role], merit - guesses * _PER_GUESS, left
             )
         elif axis.size == lead.size:
             positions[role] = None
@@ -181,7 +211,7 @@ def _require_names(axis: Axis, kind: str, merit: float) -> None:
 
 
 def _match(
-    lead: Axis, axis: Axis, kind: str, leading: Table, table: Table, merit: float
+    lead: Axis, axis: Axis, kind: str, leading: Table, table: Table, merit: float, left: set[str]
 ) -> list[int] | None:
     """Where each leading label lies on this axis. Case and spacing may differ."""
     wanted, given = lead.labels or (), axis.labels or ()
@@ -191,17 +221,23 @@ def _match(
     spare = exact.keys() - set(wanted)
     loose = {folded(name): exact[name] for name in given if name in spare}
     found = [exact[name] if name in exact else loose.pop(folded(name), -1) for name in wanted]
-    merit += sum(k >= 0 for k in found) / len(found)
-    for k in sorted(set(range(len(given))) - set(found))[:1]:
+    merit += sum(k >= 0 for k in found) / max(len(found), 1)
+    for k in [k for k in sorted(set(range(len(given))) - set(found)) if folded(given[k]) not in left][:1]:
         place = axis.place(k) if axis.place else table.source
         cause = f'{kind} "{given[k]}" is not in {leading.source}.'
-        raise _Misfit(f"{place}: {cause} Correct it, or add it there.", merit)
-    if -1 in found and table.default is None:
+        raise _Misfit(f"{place}: {cause} {_advice(given[k])}", merit)
+    # An agent may well have no pair, as a project that nobody chose has.
+    if -1 in found and table.default is None and not (table.entries and kind == "agent"):
         k = found.index(-1)
         place = lead.place(k) if lead.place else leading.source
         cause = f'{kind} "{wanted[k]}" is not in {table.source}.'
-        raise _Misfit(f"{place}: {cause} Correct it, or add it there.", merit)
+        raise _Misfit(f"{place}: {cause} {_advice(wanted[k])}", merit)
     return found
+
+
+def _advice(name: str) -> str:
+    dropped = f" To leave it out, give {flag('ignore', name)}." if is_text(name) else ""
+    return f"Correct it, or add it there.{dropped}"
 
 
 def _likeliest(fitting: list[list[_Fit]]) -> list[_Fit]:
@@ -229,18 +265,32 @@ def _entries(tables: Tables) -> int:
     return sum(math.prod(axis.size for axis in table.axes) for table in tables.values())
 
 
-def _arguments(fit: _Fit) -> dict[str, Given]:
+def _arguments(fit: _Fit, factor: float) -> dict[str, Given]:
     """Of `GAP.from_pairs`. Only the pairs that have a cost are ever looked up."""
     tables = {role: _Arranged(table, fit) for role, table in fit.tables.items()}
     leading = tables[_pairs_role(fit.tables)]
     agent, task = leading.stored()
-    values = leading.at(agent, task)
-    allowed = np.isfinite(values)
+    values = leading.of_pairs(agent, task)
+    allowed = np.isfinite(values) | (len(leading.sides) == 1)
+    for role in [role for role in tables if amount_of(role) == "allowed"]:
+        allowed &= tables.pop(role).of_pairs(agent, task) > 0
     agent, task, values = agent[allowed], task[allowed], values[allowed]
-    found = {role: _checked(t, agent, task) for role, t in tables.items() if role != "cost"}
-    if "cost" in tables:
-        advice = "To forbid a pair, leave its cost empty."
-        leading.refuse(np.abs(values) > MAX_NUMBER, values, (agent, task), advice)
+    if -1 in (fit.agents.positions.get(leading.table.role) or ()) and leading.table.default is None:
+        name = (fit.agents.axis.labels or ())[(fit.agents.positions[leading.table.role] or []).index(-1)]
+        logging.getLogger("mipgap").warning('%s: agent "%s" is not in it, and gets no task.', leading.table.source, name)
+    price = tables.pop("cost", None) or tables.pop("rate", None)
+    found = {role: _checked(table, agent, task) for role, table in tables.items()}
+    if price:
+        if price is not leading:
+            values = price.of_pairs(agent, task)
+        keys = price.keys(agent, task)
+        price.refuse(np.isnan(values), values, keys, "Fill it in.")
+        price.refuse(np.abs(values) > MAX_NUMBER, values, keys, "To forbid a pair, leave its cost empty.")
+        if price.table.role == "rate":
+            by = "distance" if "distance" in found else "weight"
+            divisor = rate_divisor(price.table, fit.tables[by], factor if by == "weight" else 1)
+            values = tidy(values * found[by] / divisor)
+        found.pop("distance", None)
         found["cost"] = values
     return _by_resource(found) | {
         "agent": agent,
@@ -249,7 +299,7 @@ def _arguments(fit: _Fit) -> dict[str, Given]:
         "tasks": fit.tasks.axis.labels,
         "n_agents": fit.agents.axis.size,
         "n_tasks": fit.tasks.axis.size,
-        "maximize": "cost" in tables and leading.table.profit,
+        "maximize": bool(price and price.table.profit),
     }
 
 
@@ -257,10 +307,10 @@ def _checked(table: "_Arranged", agent: Ints, task: Ints) -> Floats:
     """The weights of these pairs, or a whole list."""
     amount = amount_of(table.table.role)
     every = (np.arange(table.sides[0].axis.size),)
-    keys = (agent, task)[-len(table.sides) :] if amount == "weight" else every
+    keys = table.keys(agent, task) if amount in ("weight", "distance") else every
     values = table.at(*keys)
     faults = {
-        "Fill it in, or leave the pair's cost empty too.": (amount == "weight") & np.isnan(values),
+        "Fill it in, or leave the pair's cost empty too.": (amount in ("weight", "distance")) & np.isnan(values),
         "Each agent needs one, and not a negative one.": (amount == "capacity") & ~(values >= 0),
         "It must not be negative.": (amount != "unassigned_cost") & (values < 0),
         "It must be a whole number.": (amount in COUNTS) & (values > np.floor(values)),
@@ -287,6 +337,7 @@ class _Arranged:
     def __init__(self, table: Table, fit: _Fit) -> None:
         self.table, self.values = table, table.read()
         self.sides = [side for side in (fit.agents, fit.tasks) if table.role in side.positions]
+        self.shape = fit.agents.axis.size, fit.tasks.axis.size
         self.order = [
             np.asarray(side.positions[table.role] or np.arange(side.axis.size), np.int32)
             for side in self.sides
@@ -294,17 +345,27 @@ class _Arranged:
 
     def stored(self) -> tuple[Ints, Ints]:
         """The agent and the task of every entry that may have a value, by agent and then task."""
-        table, (m, n) = self.table, map(len, self.order)
+        table, (m, n) = self.table, self.shape
         if not table.entries or (table.default is not None and not np.isnan(table.default)):
             require_size(m * n, f"{table.source}: {m} agents × {n} tasks")
             return np.divmod(np.arange(m * n, dtype=np.int32), n)
-        # Each of the table's labels is in the order once, after those that the table lacks.
         agent, task = (
-            np.argsort(order)[np.count_nonzero(order < 0) :][index]
-            for order, index in zip(self.order, table.entries, strict=True)
+            _inverse(order, axis.size)[index]
+            for order, axis, index in zip(self.order, table.axes, table.entries, strict=True)
         )
+        kept = (agent >= 0) & (task >= 0)
+        agent, task = agent[kept], task[kept]
         agent, task = np.divmod(np.sort(agent * n + task), n)
         return agent.astype(np.int32), task.astype(np.int32)
+
+    def keys(self, agent: Ints, task: Ints) -> tuple[Ints, ...]:
+        """Those of the two that it goes by."""
+        if len(self.sides) == 2:
+            return agent, task
+        return (agent if _along(self.table) == "agent" else task,)
+
+    def of_pairs(self, agent: Ints, task: Ints) -> Floats:
+        return self.at(*self.keys(agent, task))
 
     def at(self, *index: Ints) -> Floats:
         """The values at these indices. Where there is none, the default or else NaN."""
@@ -337,6 +398,13 @@ class _Arranged:
         refuse(bad, values, place, advice)
 
 
+def _inverse(order: Ints, size: int) -> Ints:
+    """For each of a table's labels, where the problem has it, or −1."""
+    found = np.full(size, -1, np.int64)
+    found[order[order >= 0]] = np.flatnonzero(order >= 0)
+    return found
+
+
 def _describe(problem: GAP, tables: Tables) -> None:
     """Tell the user how the tables were understood."""
     log = logging.getLogger("mipgap")
@@ -349,8 +417,9 @@ def _describe(problem: GAP, tables: Tables) -> None:
     )
     for role, table in tables.items():
         if len(table.axes) == 1:
-            shape = f"one per {keys_of(role)[-1]}"
+            shape = f"one per {_along(table)}"
         else:
             shape = "a row per " + ("pair" if table.listed else "task" if table.turned else "agent")
         by = "label" if any(axis.labels for axis in table.axes) else "position"
-        log.info("  %s: %s; %s, by %s", role, table.source, shape, by)
+        what = {"allowed": "allowed", "rate": "rate, times the weight"}.get(amount_of(role), role)
+        log.info("  %s: %s; %s, by %s", what, table.source, shape, by)

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain, count, islice
 from typing import Any, NamedTuple, overload
 
@@ -11,9 +11,11 @@ import numpy as np
 
 from mipgap.common.arrays import Ints
 from mipgap.common.errors import InputError
+from mipgap.problems.validate import MAX_ENTRIES
 
 HEADER_ROWS = 30  # titles and remarks may fill this many rows above the header
 MAX_COLUMNS = 16_384  # of a spreadsheet, and so of a long table
+MAX_CELLS = 6 * MAX_ENTRIES  # a long table has six columns that we read
 _BATCH = 256  # rows packed at a time: too few to set off the garbage collector
 _LETTERS = 26
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -64,6 +66,7 @@ class PackedRows(Sequence[list[Cell]]):
     code: Ints  # every cell's place in `distinct`, row after row
     start: Ints  # of each row in `code`
     width: Ints
+    _columns: dict[int, Column] = field(default_factory=dict)
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[Cell]]) -> "PackedRows":
@@ -93,20 +96,45 @@ class PackedRows(Sequence[list[Cell]]):
 
     def column(self, column: int) -> Column:
         """A row that ends before it gives an empty cell."""
-        code = self.code.take(self.start + column, mode="clip") * (self.width > column)
-        first = np.full(len(self.distinct), len(code))
-        np.minimum.at(first, code, np.arange(len(code)))
-        used = code[np.sort(first[first < len(code)])]
-        position = np.zeros(len(self.distinct), np.int32)
-        position[used] = np.arange(len(used))
-        return Column(list(map(self.distinct.__getitem__, used.tolist())), position[code])
+        if column not in self._columns:
+            code = self.code.take(self.start + column, mode="clip") * (self.width > column)
+            first = np.full(len(self.distinct), len(code))
+            np.minimum.at(first, code, np.arange(len(code)))
+            used = code[np.sort(first[first < len(code)])]
+            position = np.zeros(len(self.distinct), np.int32)
+            position[used] = np.arange(len(used))
+            cells = list(map(self.distinct.__getitem__, used.tolist()))
+            self._columns[column] = Column(cells, position[code])
+        return self._columns[column]
 
     def filled(self) -> "tuple[PackedRows, Ints]":
-        """The rows that are not empty, and where they stood."""
-        is_filled = np.array([cell != "" for cell in self.distinct])[self.code]
-        any_filled = np.logical_or.reduceat(np.append(is_filled, False), self.start)
+        """The rows that are not empty, and where they stood. Every empty cell gets the code 0."""
+        code = self.code
+        if self.distinct.count("") > 1:
+            code = code * np.array([cell != "" for cell in self.distinct])[code]
+        any_filled = np.logical_or.reduceat(np.append(code != 0, False), self.start)
         kept = np.flatnonzero(any_filled & (self.width > 0))
-        return PackedRows(self.distinct, self.code, self.start[kept], self.width[kept]), kept
+        return PackedRows(self.distinct, code, self.start[kept], self.width[kept]), kept
+
+    def matrix(self) -> Ints:
+        """The codes as rows × columns. It may be a view, so it is not to be changed."""
+        rows, wide = len(self), int(self.width.max(initial=0))
+        if rows and (self.width == wide).all() and self.start[-1] - self.start[0] == (rows - 1) * wide:
+            return self.code[self.start[0] :][: rows * wide].reshape(rows, wide)
+        code = np.zeros((rows, wide), np.int32)
+        for width in np.unique(self.width).tolist():
+            alike = np.flatnonzero(self.width == width)
+            code[alike, :width] = self.code[self.start[alike, None] + np.arange(width)]
+        return code
+
+
+@dataclass
+class Concealed:
+    """What a sheet hides or strikes out, by its own rows and columns from 0."""
+
+    rows: list[int] = field(default_factory=list)
+    columns: list[int] = field(default_factory=list)
+    struck: list[tuple[int, int]] = field(default_factory=list)
 
 
 @dataclass
@@ -118,10 +146,29 @@ class Grid:
     rows: Sequence[list[Any]]  # of `Cell`; the readers of a CSV rely on its being all text
     numbers: Sequence[int] | Ints  # of the rows, from 1
     delimiter: str = ""  # for a CSV
+    concealed: Concealed = field(default_factory=Concealed)
+    across: Sequence[int] = ()  # if its rows are the sheet's columns: each column's row in the sheet
+
+    @property
+    def packed(self) -> PackedRows:
+        return PackedRows.of(self.rows)
+
+    def with_codes(self, code: Ints, rows: Ints | None = None) -> "Grid":
+        """With other cells, as `PackedRows.matrix` gives them; only these rows, if any are named."""
+        packed, numbers = self.packed, np.asarray(self.numbers)
+        width = np.minimum(packed.width, code.shape[1])
+        if not self.delimiter:  # only in a CSV does the length of a row tell anything
+            width = np.full(len(code), code.shape[1])
+        start = np.arange(len(code)) * code.shape[1]
+        if rows is not None:
+            start, width, numbers = start[rows], width[rows], numbers[rows]
+        return replace(self, rows=PackedRows(packed.distinct, code.ravel(), start, width), numbers=numbers)
 
     def place(self, row: int, column: int, heading: Cell = "") -> str:
         """A cell's place as the user sees it."""
         named = f' ("{heading}")' if heading != "" else ""
+        if self.across:
+            return f"{self.source}, row {self.across[column]}{named}, column {column_letters(self.numbers[row] - 1)}"
         return f"{self.source}, row {self.numbers[row]}, column {column_letters(column)}{named}"
 
     def error(self, row: int, column: int, cause: str, heading: Cell = "") -> InputError:
@@ -132,6 +179,12 @@ def column_letters(column: int) -> str:
     """As a spreadsheet heads it: A for 0, and AA for 26."""
     before, last = divmod(column, _LETTERS)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def column_index(letters: str) -> int:
+    """Undo `column_letters`."""
+    before = column_index(letters[:-1]) + 1 if len(letters) > 1 else 0
+    return before * _LETTERS + ord(letters[-1]) - ord("A")
 
 
 def shield(text: str) -> str:

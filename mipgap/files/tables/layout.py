@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
-from mipgap.files.tables.long import folded
-from mipgap.files.tables.roles import AMOUNTS, PER_RESOURCE, Roles, is_list_beside
+from mipgap.files.tables import words
+from mipgap.files.tables.parts import folded
+from mipgap.files.tables.roles import AMOUNTS, PER_RESOURCE, Roles, mentions
 from mipgap.files.tables.rule_columns import quota_rows, rule_cells
 from mipgap.problems.dispatch import all_names
 from mipgap.problems.gap import GAP
@@ -134,8 +135,10 @@ def sheets(problem: GAP, most_rows: int | None = None) -> dict[str, Rows]:
 
 
 def _has_name_of_list(problem: GAP) -> bool:
-    """Whether a row or column of a matrix would be read back as a list that stands beside it."""
-    roles = set(map(Roles(None).of, all_names(problem)))
+    """Whether a row or column of a matrix could be read back as a list beside it, or a total."""
+    roles = Roles(None)
     return any(
-        map(is_list_beside, roles - ({"capacity"} if problem.capacity is not None else set()))
+        roles.is_plain(name) or mentions(name, words.TOTALS, words.SUMMARIES)
+        for name in all_names(problem)
+        if len(name) > 2
     )

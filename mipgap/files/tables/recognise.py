@@ -1,17 +1,24 @@
-"""From grids to a problem: which grid holds what."""
+"""From grids to a problem, step by step: tables, shapes, sides, totals, roles and amounts."""
 
 import logging
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from mipgap.common.errors import InputError
+from mipgap.files.tables import concealed, words
+from mipgap.files.tables.amounts import listed_pairs, readings
 from mipgap.files.tables.assemble import assemble
-from mipgap.files.tables.grid import HEADER_ROWS, Cell, Grid
-from mipgap.files.tables.long import LongTable, find_header
-from mipgap.files.tables.matrix import Matrix, split_lists
-from mipgap.files.tables.numbers import Numbers, is_text
-from mipgap.files.tables.resources import pair_resources
+from mipgap.files.tables.blocks import Block, find_blocks
+from mipgap.files.tables.choices import is_maximised
+from mipgap.files.tables.columns import Line, find_lines, give_roles
+from mipgap.files.tables.eligibility import named_pairs
+from mipgap.files.tables.grid import Grid
+from mipgap.files.tables.long import LongTable
+from mipgap.files.tables.numbers import Kind, Numbers, is_text, label, roughly
+from mipgap.files.tables.parts import Part, Shape, other
 from mipgap.files.tables.roles import (
     AMOUNTS,
     BESIDE_A_KEY,
@@ -19,24 +26,28 @@ from mipgap.files.tables.roles import (
     OTHER_RULES,
     Roles,
     amount_of,
-    is_profit,
-    key_role,
+    flag,
     keys_of,
-    require_one_unit,
+    mentions,
+    named_unit,
 )
 from mipgap.files.tables.rule_columns import RuleColumns
+from mipgap.files.tables.shapes import find_shapes
+from mipgap.files.tables.sides import find_sides
 from mipgap.files.tables.table import Table
+from mipgap.files.tables.totals import drop_extras
 from mipgap.problems.gap import GAP
 from mipgap.problems.rules import RULES
 from mipgap.problems.validate import Given
 
 _MOST_NAMED = 6  # of the tables and columns that were not recognised, to keep the message short
 _BINDING = {name for rule in RULES if rule.binds_agents for name in rule.keywords}
-_MAY_MATTER = re.compile(  # in the name of a table or column that is not used
-    r'"[^"]*(allow|eligib|forbid|permit|overtime|quota|(?<![a-z])(min|max|fixed|lock|pin)'
-    r'(imum|ed|ned)?(?![a-z])|needed|required|apart|together)[^"]*"',
+_MAY_MATTER = re.compile(  # in the name of a table or column of text that is not used
+    r"allow|eligib|forbid|permit|overtime|quota|skill|choice|(?<![a-z])(min|max|fixed|lock|pin)"
+    r"(imum|ed|ned)?(?![a-z])|needed|required|apart|together|must|only",
     re.IGNORECASE,
 )
+log = logging.getLogger("mipgap")
 
 
 @dataclass(frozen=True)
@@ -47,185 +58,224 @@ class Hints:
     decimal: str | None = None
     rows: str | None = None
     given: Mapping[str, Given] = field(default_factory=dict)  # arguments of `GAP`, from flags
+    hidden: str | None = None
+
+
+@dataclass(frozen=True)
+class Unused:
+    """A sheet, table, column or parameter that has no role."""
+
+    source: str
+    name: str  # for a flag
+    matters: bool = True  # it could change the answer
+    keys: tuple[str, ...] = KEYS
+    lost: str | None = None  # the role that another has
 
 
 def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
-    """Each grid is a long table, a matrix or a list, or else is ignored with a note."""
-    numbers, found, ignored, roles = Numbers(hints.decimal), [], [], hints.roles
-    rules = RuleColumns(roles, numbers)
-    grids = [grid for grid in grids if not rules.take_quotas(grid)]
-    pair_resources(roles, *_names(grids, roles))
-    for grid in (grids := _with_lists(source, grids, hints)):
-        role, header = roles.of(grid.name), find_header(grid, roles)
-        enough = len(grids) > 1 or bool({*hints.given, *rules.stated} & {"capacity", *_BINDING})
-        if header is not None:
-            long = LongTable(grid, header, roles)
-            if amount_of(role) in AMOUNTS and role not in long.columns and len(long.spare) == 1:
-                long.columns[str(role)] = long.spare[0]
-            taken = rules.take_columns(long)
-            tables = long.tables(numbers)
-            if is_profit(grid.name) and not roles.of(long.headings[long.columns.get("cost", 0)]):
-                tables = [replace(table, profit=True) for table in tables]
-            found += [[table] for table in tables]
-            taken += [
-                long.columns[r] for r in (*KEYS, *(t.role for t in tables)) if r in long.columns
-            ]
-            unused = (name for k, name in enumerate(long.headings) if name != "" and k not in taken)
-            ignored += [f'{grid.source}, column "{name}"' for name in unused]
-        elif role in OTHER_RULES and role != "objective":
-            raise InputError(f'{grid.source}: found no header for "{role}". {BESIDE_A_KEY}')
-        elif amount_of(role := role or _role_by_heading(grid, roles)) in AMOUNTS and enough:
-            found.append(list(Matrix(grid, str(role), numbers).readings()) or _no_list(grid, role))
-        elif role in KEYS and (role := _role_by_heading(grid, roles)):
-            found.append(list(Matrix(grid, role, numbers).readings()) or _no_list(grid, role))
-        else:
-            named = [row[0] for row in grid.rows[:HEADER_ROWS] if roles.of(row[0]) in _BINDING]
-            ignored.append(grid.source + "".join(f', row "{name}"' for name in named))
-    return problem_from_tables(source, found, ignored, hints, len(grids) == 1, rules)
-
-
-def _names(grids: list[Grid], roles: Roles) -> tuple[list[str], list[str]]:
-    """The names that head an amount if they have a role, and others that may be a weight's."""
-    sure, others = [], [grid.name for grid in grids]
-    for grid in grids:
-        if (header := find_header(grid, roles)) is not None:
-            sure += grid.rows[header]
-        else:
-            sure += [grid.name] if keys_of(roles.of(grid.name)) else _list_headings(grid)
-            keyed = (row for row in grid.rows[:HEADER_ROWS] if key_role(row[0]) == "task")
-            others += next(keyed, [])
-    return [name for name in sure if isinstance(name, str)], list(map(str, others))
-
-
-def _with_lists(source: object, grids: list[Grid], hints: Hints) -> list[Grid]:
-    """Rules may stand beside a matrix, and so may the capacities if no table holds them."""
-    roles, named, matrices = hints.roles, set(), []
-    for grid in grids:
-        header, role = find_header(grid, roles), roles.of(grid.name)
-        if header is not None and _is_wide(grid, header, roles):
-            header = None
-        named |= {role, _role_by_heading(grid, roles)}
-        named |= set() if header is None else set(map(roles.of, grid.rows[header]))
-        matrices.append(header is None and len(keys_of(role)) == 2)
-    parts = (
-        split_lists(grid, roles, "capacity" not in named) if is_matrix else [grid]
-        for grid, is_matrix in zip(grids, matrices, strict=True)
-    )
-    grids = [part for split in parts for part in split]
+    roles, numbers = hints.roles, Numbers(hints.decimal)
+    rules, blocks, gone = RuleColumns(roles, numbers), list[Block](), set[str]()
+    for grid in (grid for grid in grids if not roles.ignores(grid.name)):
+        grid, skipped = concealed.settle(grid, hints.hidden)
+        gone |= skipped
+        blocks += [] if rules.take_quotas(grid) else find_blocks(grid, roles)
+    blocks = [own for block in blocks if (own := _without_ignored(block, roles))]
+    blocks = [replace(block, has_neighbours=len(blocks) > 1) for block in blocks]
+    is_makespan = hints.given.get("objective") == "makespan"
+    parts = find_shapes(blocks, roles, needs_cost=not is_makespan)
+    find_sides(parts, roles, hints.rows)
+    drop_extras(parts, roles)
+    settings, unused = _settings(parts, roles)
+    lines = find_lines(parts)
+    give_roles(lines, roles, [*hints.given, *settings, *["makespan"] * is_makespan])
     roles.require_used(source)
-    return grids
+    found = [[table] for table in named_pairs(lines, numbers)]
+    for part in dict.fromkeys([*(line.part for line in lines), *(p for p in parts if p.shape is Shape.PAIRS)]):
+        found += _read_part(part, [line for line in lines if line.part is part], rules, hints, unused)
+    held = {amount_of(tables[0].role) for tables in found} | rules.stated.keys()
+    unused += [own for role, (_, own) in settings.items() if role in held and role not in hints.given]
+    stated = {role: value for role, (value, _) in settings.items() if role not in held}
+    hints = replace(hints, given=stated | dict(hints.given))
+    problem = problem_from_tables(source, found, unused, hints, rules, gone)
+    sides = [side for part in parts for side in part.sides if side.kind and not re.search(r"[/\\]", side.heading)]
+    worded = [side for side in sides if side.heading and not mentions(side.heading, words.FILLERS)]
+    problem._headings = {str(s.kind): s.heading for s in worded[::-1]} | dict(problem._headings)
+    return problem
 
 
-def _is_wide(grid: Grid, header: int, roles: Roles) -> bool:
-    """Whether a table that is named for a matrix is one, though its header has a key and a list."""
-    role, found = roles.of(grid.name), list(map(roles.of, grid.rows[header]))
-    if len(keys_of(role)) != 2 or role in found or set(KEYS) <= set(found):
-        return False
-    below = (zip(found, row, strict=False) for row in grid.rows[header + 1 :][:HEADER_ROWS])
-    unknown = [cell for cells in below for own, cell in cells if not own]
-    return found.count(None) > 1 and not any(map(is_text, unknown))
+def _without_ignored(block: Block, roles: Roles) -> Block | None:
+    """`--ignore` may name the table, a column, or a row by its label."""
+    if not roles.ignored:
+        return block
+    if any(map(roles.ignores, block.titles)) or roles.ignores(block.name):
+        return None
+    names = block.names
+    above = [*block.above, *[""] * len(block.headings)]
+    columns = [k for k in block.columns if block.headings[k] != "" and roles.ignores(block.headings[k], names)]
+    columns += [k for k in block.columns if above[k] != "" and roles.ignores(above[k], names)]
+    rows = np.zeros(len(block.body), bool)
+    for k in (k for k in block.columns if block.holds[k] == Kind.TEXT and k in block.columns[:3]):
+        cells = block.column(k)
+        rows |= np.array([is_text(c) and roles.ignores(c, names) for c in cells.distinct], bool)[cells.code]
+    block = block.without(np.flatnonzero(rows).tolist(), columns)
+    return block if block.columns and len(block.body) else None
+
+
+def _settings(parts: list[Part], roles: Roles) -> tuple[dict[str, tuple[float, Unused]], list[Unused]]:
+    """The values that hold for all agents or tasks, such as "Max jobs per person, 3"."""
+    found, unused = dict[str, tuple[float, Unused]](), []
+    for block in (part.block for part in parts if part.shape is Shape.SETTINGS):
+        for row in block.body:
+            name, value, *_ = [*(cell for cell in row if cell != ""), ""]
+            own = Unused(f'{block.source}, row "{label(name)}"', label(name), keys=())
+            said = roles.given(name) or [m.role for m in roles.meanings(name)[:1] if roles.is_plain(name)]
+            role, (number,) = next(iter(said), ""), roughly([value])
+            is_single = role == "max_agents" or (role in AMOUNTS and len(keys_of(role)) == 1)
+            is_hours = named_unit(label(name)) in (None, "hours") and not mentions(name, "total budget day daily")
+            if is_single and is_hours and np.isfinite(number) and role not in found and re.fullmatch(r"[^.,]*([.,]\d\d?)?\D*|[\d.]*0\.\d+", label(value)):
+                found[role] = int(number) if number % 1 == 0 else number, own
+                log.info("  %s: %s", role, own.source)
+            else:
+                unused.append(own)
+    return found, unused
+
+
+def _read_part(
+    part: Part, lines: list[Line], rules: RuleColumns, hints: Hints, unused: list[Unused]
+) -> list[list[Table]]:
+    """The readings of each of its lines that holds amounts. Its rules go to `rules`."""
+    roles, block, found = hints.roles, part.block, []
+    named = next((role for name in block.names[:1] for role in roles.given(name) or [m.role for m in roles.meanings(name)[:1]]), None)
+    is_bare = part.shape is Shape.PAIRS and not any(line.role or line.holds == Kind.NUMBER for line in lines)
+    is_listing = is_bare and named in ("allowed", "forbidden", "pinned")
+    long = None
+    if part.shape is not Shape.MATRIX and (is_listing or any(line.role not in (None, "names") for line in lines)):
+        long = LongTable(block, _key_columns(part, lines), [line.column for line in lines if line.role and line.column is not None])
+    if long and is_listing and named == "pinned":
+        rules.take_column("pinned", long, long.columns["agent"])
+    elif long and is_listing:
+        found.append([listed_pairs(str(named), block.source, long)])
+    elif named in OTHER_RULES and named != "objective" and not any(line.role for line in lines):
+        raise InputError(f'{block.source}: found no header for "{named}". {BESIDE_A_KEY}')
+    elif is_bare and not lines:
+        unused.append(Unused(block.source, block.name))
+    for line in lines:
+        if line.role in OTHER_RULES and not (long and rules.take_column(line.role, long, line.column or 0)):
+            line.role = None
+        if line.role is None and line.lost != "" and line.holds != Kind.EMPTY:
+            is_count = line.holds == Kind.NUMBER and len(line.cells) > 2 and list(map(label, line.cells)) == [str(k + 1) for k in range(len(block.body))] and not line.heading
+            matters = line.holds != Kind.TEXT or bool(_MAY_MATTER.search(line.heading or line.name))
+            unused.append(Unused(line.source, line.name, matters and not is_count, line.keys * (line.holds == Kind.NUMBER), line.lost))
+        elif line.role and line.role not in (*OTHER_RULES, "names"):
+            if line.doubt:
+                log.warning("%s %s.", line.source, line.doubt)
+            profit = line.role in ("cost", "rate") and is_maximised(line, roles, "maximize" in hints.given)
+            found.append([replace(t, profit=profit) for t in readings(line, long, rules.numbers)])
+    return found
+
+
+def _key_columns(part: Part, lines: list[Line]) -> dict[str, int]:
+    sides = [side for side in part.sides if not side.across]
+    if part.shape is Shape.LIST and not sides[0].kind:  # its role tells
+        role = next(line.role for line in lines if line.role)
+        return {"agent" if role == "rate" else keys_of(role)[-1]: sides[0].column}
+    if not sides[0].kind:
+        names = [side.heading for side in sides]
+        raise InputError(
+            f'{part.block.source}: either "{names[0]}" or "{names[-1]}" could be the agents. '
+            f"Give {flag('agent', names[0])} or {flag('agent', names[-1])}."
+        )
+    return {side.kind or other(sides[0].kind): side.column for side in sides}
 
 
 def problem_from_tables(
     source: object,
     found: list[list[Table]],
-    ignored: list[str],
+    unused: list[Unused],
     hints: Hints,
-    single: bool = False,
     rules: RuleColumns | None = None,
+    gone: set[str] | None = None,
 ) -> GAP:
-    """`found` holds the readings of each table."""
+    """`found` holds the readings of each table, and `gone` the labels of skipped rows."""
     hints.roles.require_used(source)
     rules = rules or RuleColumns(hints.roles, Numbers(hints.decimal))
-    readings: dict[str, list[Table]] = {}
+    by_role: dict[str, list[Table]] = {}
     for tables in found:
         role = tables[0].role
-        if role in readings:
+        if role in ("allowed", "forbidden"):
+            role = f"allowed of {len(by_role)}"
+        if role in by_role:
             raise InputError(
-                f"{readings[role][0].source} and {tables[0].source} could both be the {role}. "
-                f"Choose with --map {amount_of(role)}=NAME. A further resource needs a pair of "
-                "names, such as volume and volume_capacity."
+                f"{by_role[role][0].source} and {tables[0].source} could both be the {role}. "
+                f"Choose one, as with {flag(amount_of(role), tables[0].name)}."
             )
-        readings[role] = [replace(t, profit=t.profit or hints.roles.profit) for t in tables]
-    if single and not readings:
-        raise InputError(
-            f"{source}: expected a header with agent, task, cost, weight and capacity. For other "
-            "names, give --map agent=NAME and so on. For separate tables, give each a sheet, "
-            "or name their folder."
-        )
+        by_role[role] = [replace(t, role=role, profit=t.profit or hints.roles.profit) for t in tables]
     makespan = (rules.settings | dict(hints.given)).get("objective") == "makespan"
-    if makespan and "cost" not in readings and (weights := readings.get("weight")):
-        readings["weight"] = [table for table in weights if len(table.axes) == 2]
-        if not readings["weight"]:
+    if makespan and not by_role.keys() & {"cost", "rate"} and (weights := by_role.get("weight")):
+        by_role["weight"] = [table for table in weights if len(table.axes) == 2]
+        if not by_role["weight"]:
             raise InputError(
                 f"{weights[0].source}: with no cost, a makespan needs a weight for each pair of "
                 "agent and task. Give a matrix, or a row for each pair."
             )
-    stated = {*readings, *rules.stated, *hints.given} - (set() if makespan else {"objective"})
-    for role in _required(set(readings), stated, hints.roles, bool(ignored)):
-        if role not in readings:
-            seen = f" Not recognised: {'; '.join(ignored[:_MOST_NAMED])}." if ignored else ""
-            raise InputError(
-                f"{source}: found no {role}. It needs a sheet or file of its own, or a column in "
-                f"a long table. Name that with --map {amount_of(role)}=NAME.{seen}"
-            )
-    for role, (capacity, *_) in readings.items():
-        if amount_of(role) == "capacity":
-            require_one_unit(
-                readings[role.replace("capacity", "weight", 1)][0].source, capacity.source
-            )
-    in_order = [amount + ending for amount in AMOUNTS for ending in hints.roles.resources]
-    readings = {role: readings[role] for role in in_order if role in readings}
+    stated = {*by_role, *rules.stated, *hints.given} - (set() if makespan else {"objective"})
+    _require_tables(source, by_role, stated, unused, hints.roles)
+    order = ["cost", "rate", *(a + ending for a in AMOUNTS for ending in hints.roles.resources)]
+    by_role = {role: by_role[role] for role in dict.fromkeys([*order, *by_role]) if role in by_role}
     problem = assemble(
-        source, readings, hints.rows, lambda *sides: rules.arguments(*sides) | dict(hints.given)
+        source, by_role, hints.rows, lambda *sides: rules.arguments(*sides), hints.given, gone or set()
     )
-    log = logging.getLogger("mipgap")
+    problem._headings = {r: t[0].heading for r, t in by_role.items() if t[0].heading and r in AMOUNTS}
     for role, place in rules.stated.items():
         log.info("  %s: %s", role, place)
-    if ignored:
-        text = "; ".join(ignored)
-        log.log(
-            logging.WARNING if _MAY_MATTER.search(text) else logging.INFO, "  not used: %s", text
-        )
-    if "weight" in readings and not stated & {"capacity", "min_load", "objective"}:
-        advice = "If there is a capacity, name it with --map capacity=NAME."
-        log.warning("%s: nothing limits this weight. %s", readings["weight"][0].source, advice)
+    _report(unused)
+    if "weight" in by_role and not stated & {"capacity", "min_load", "objective", "rate"}:
+        log.warning("%s: nothing limits this weight. If it has a limit, add a column of capacities.", by_role["weight"][0].source)
     return problem
 
 
-def _required(found: set[str], stated: set[str], roles: Roles, any_ignored: bool) -> list[str]:
-    """The tables that there must be. `stated` has those `found`, the other rules and the flags."""
-    weighed = stated & {"capacity", "min_load", "objective"}
-    # With a flag alone, each task counts as 1, unless its weight may be what was not recognised.
-    counted = weighed == {"capacity"} and "capacity" not in found and not any_ignored
+def _require_tables(
+    source: object, found: dict[str, list[Table]], stated: set[str], unused: list[Unused], roles: Roles
+) -> None:
+    """`stated` has the roles that were `found`, the other rules and the flags."""
+    limits = found.get("capacity", [])[:1]
+    spare = [own for own in unused if own.matters and "task" in own.keys]
+    is_count = any(mentions(t.heading, "place seat slot spot space vacancy") for t in limits)
+    is_count |= any(mentions(t.heading, words.CHOICES) for t in found.get("cost", []))
+    # Each task counts as 1, unless the capacity has a unit, or the weight may have been missed.
+    counted = not any(t.unit for t in limits) and (is_count or not spare)
     limited = stated & _BINDING and "overtime_cost" not in stated
     needs = {
-        "cost": "objective" not in stated,
-        "weight": (weighed and not counted) or not (limited or counted),
+        "cost": not stated & {"objective", "rate"},
+        "weight": bool(stated & {"min_load", "objective"}) or ("rate" in stated and "distance" not in stated) or ("capacity" in stated and not counted),
         "capacity": not limited and "capacity" not in stated,
     }
     further = [amount + r for r in roles.resources for amount in ("weight", "capacity")]
-    return [role for role in needs if needs[role]] + further * (len(roles.resources) > 1)
+    for role in [role for role in needs if needs[role]] + further * (len(roles.resources) > 1):
+        if role in found:
+            continue
+        wanted = {"cost": set(KEYS), "weight": {"task"}, "capacity": {"agent"}}[amount_of(role)]
+        options = [own for own in unused if own.matters and wanted <= set(own.keys)]
+        name = options[0].name if options else ""
+        if role == "cost" and not name and len(found.get("weight", [Table])[0].axes if "weight" in found else ()) == 2:
+            name = found["weight"][0].name
+        advice = f"Name it with a flag such as {flag(amount_of(role), name)}." if name else f'Add a column or a sheet named "{role}".'
+        if role == "weight" and name and not any(t.unit for t in limits) and "rate" not in stated:
+            advice += f" If each task counts as 1, give {' '.join(flag('ignore', own.name) for own in spare)}."
+        if role == "capacity":
+            advice += " If each agent takes one task, give --max-tasks 1."
+        seen = f" Not recognised: {'; '.join(own.source for own in unused[:_MOST_NAMED])}." if unused else ""
+        if not found and not name:
+            advice = "Expected a header with agent, task, cost, weight and capacity, or a matrix of costs with labels."
+        raise InputError(f"{source}: found no {role}. {advice}{seen}")
 
 
-def _list_headings(grid: Grid) -> list[Cell]:
-    """The cells that may head a list, with or without labels."""
-    filled = ([cell for cell in row if cell != ""] for row in grid.rows[:3])
-    return [cells[-1] for cells in filled if len(cells) <= 2]
-
-
-def _role_by_heading(grid: Grid, roles: Roles) -> str | None:
-    """For a list such as "name, capacity", in a file whose own name does not help."""
-    found = map(roles.of, _list_headings(grid))
-    return next((r for r in found if amount_of(r) in AMOUNTS and r != "cost"), None)
-
-
-def _no_list(grid: Grid, role: str | None) -> list[Table]:
-    if len(keys_of(role)) == 2:
-        raise InputError(
-            f"{grid.source}: expected a table of numbers, with labels on both sides or none."
-        )
-    raise InputError(
-        f"{grid.source}: expected the {role} as one list of numbers, with or without labels. "
-        f'If there are more columns, head them "agent" or "task", and "{role}".'
-    )
+def _report(unused: list[Unused]) -> None:
+    if remarks := [own.source for own in unused if not own.matters]:
+        log.info("  not used: %s", "; ".join(remarks))
+    rest = sorted((own for own in unused if own.matters), key=lambda own: not own.lost)
+    for own in rest[:_MOST_NAMED]:
+        instead = f", or {flag(own.lost, own.name)} to use it instead" if own.lost else ""
+        log.warning("%s is not used. Give %s if that is right%s.", own.source, flag("ignore", own.name), instead)
+    if rest[_MOST_NAMED:]:
+        log.warning("Also not used: %s.", "; ".join(own.source for own in rest[_MOST_NAMED:]))

@@ -1,10 +1,14 @@
 """What a column, sheet or parameter holds, going by its name."""
 
 import re
+import shlex
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
 from mipgap.common.errors import InputError
+from mipgap.files.tables import words as vocabulary
 
 KEYS = ("agent", "task")
 # Every amount that a table may hold, by its argument of `GAP`, and the keys that it goes by.
@@ -26,32 +30,45 @@ OTHER_RULES = {
 }
 BESIDE_A_KEY = 'Give it a column in a table whose header also has "task" or "agent".'
 REQUIRED = ("cost", "weight", "capacity")
-ROLES = (*KEYS, *AMOUNTS, *OTHER_RULES, "quotas")
+# A rate is a cost for each unit of weight. These three are no arguments of `GAP`.
+DERIVED = ("rate", "allowed", "forbidden")
+ROLES = (*KEYS, *AMOUNTS, *DERIVED, *OTHER_RULES, "quotas")
+PAIRWISE = ("cost", "weight", *DERIVED)  # what a matrix can hold
+SURE, LIKELY = 3.0, 2.0  # how strongly a word speaks for its role
+_CACHED = 1 << 15  # names: more than a sheet has columns
 
-_KEY_WORDS = {
-    "agent": "agent machine worker team employee person staff server bin knapsack depot facility "
-    "vehicle truck processor plant warehouse crew reviewer referee",
-    "task": "task job item project order customer client activity paper submission",
+
+def _stem(word: str) -> str:
+    return word[:-3] + "y" if word.endswith("ies") else word.removesuffix("s")
+
+
+def _unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def word_set(*texts: str) -> set[str]:
+    return {_stem(word) for text in texts for word in text.split()}
+
+
+_KEY_WORDS = vocabulary.KEYS
+_FILLERS = word_set(vocabulary.FILLERS)
+_AMOUNT_WORDS = {role: word_set(text) for role, text in vocabulary.AMOUNTS.items()}
+_LIKELY_WORDS = {role: word_set(text) for role, text in vocabulary.LIKELY_AMOUNTS.items()}
+_SIDES = {w: k for k in KEYS for w in word_set(_KEY_WORDS[k], vocabulary.LIKELY_KEYS[k])}
+OF_A_WEIGHT = word_set(vocabulary.OF_A_WEIGHT)
+_KNOWN = word_set(vocabulary.COMMON).union(
+    _SIDES, _FILLERS, OF_A_WEIGHT, *_AMOUNT_WORDS.values(), *_LIKELY_WORDS.values()
+)
+_ENGLISH = {
+    word: english.split()
+    for language in vocabulary.LANGUAGES.values()
+    for english, own in language.items()
+    for word in word_set(own)
 }
-_FILLERS = {"id", "name", "no", "nr", "number", "code", "index", "label"}
-_PROFIT = {"profit", "revenue", "benefit", "gain", "reward", "utility"}
-_AMOUNT_WORDS = {  # the first that matches wins, so "available hours" is a capacity
-    "unassigned_cost": {"unassigned"},
-    "capacity": {
-        "capacity",
-        "cap",
-        "limit",
-        "budget",
-        "available",
-        "availability",
-        "supply",
-        "max",
-        "maximum",
-    },
-    "cost": {"cost", "price", "expense", "distance", *_PROFIT},
-    "weight": {"weight", "resource", "size", "time", "hour", "minute", "day", "duration", "demand"}
-    | {"effort", "load", "workload", "consumption", "usage", "requirement"},
-}
+_COMPOUNDED = vocabulary.COMPOUNDED.split()
+_MONEY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|brl|chf)\b", re.IGNORECASE)
+_UNITS = {word: unit for unit, text in vocabulary.UNITS.items() for word in text.split()}
+_PERIODS = {"hourly": "hour", "daily": "day", "weekly": "week", "monthly": "month"}
 _PLAIN_WORDS = {  # in the name of a rule, each of these stands for its key
     "max": "maximum most limit",
     "min": "minimum least fewest",
@@ -62,7 +79,7 @@ _PLAIN_WORDS = {  # in the name of a rule, each of these stands for its key
 _RULE_NAMES = {
     "min_tasks": "(agent )?(min task|task min)( per agent)?",
     "max_tasks": "(agent )?(max task|task max)( per agent)?",
-    "min_load": f"(agent )?min ({'|'.join(_AMOUNT_WORDS['weight'])})( per agent)?",
+    "min_load": f"(agent )?min ({'|'.join(sorted(_AMOUNT_WORDS['weight']))})( per agent)?",
     "fixed_cost": "(agent )?(fixed|open|opening|setup|set up|activation) (cost|charge|fee|price)",
     "overtime_cost": "overtime (cost|price|rate|pay)( per .*)?|(cost|price)( per)? overtime.*",
     "max_overtime": "max overtime.*|overtime (hour )?(max|cap|capacity|allowed|available)",
@@ -74,27 +91,41 @@ _RULE_NAMES = {
     "max_agents": "max agent (used|open)|max (used|open) agent",
     "quotas": "quota",
 }
-_UNITS = {
-    "seconds": "s sec second",
-    "minutes": "min minute",
-    "hours": "h hr hour",
-    "days": "day",
-    "grams": "g gram",
-    "kilograms": "kg",
-    "tonnes": "t ton tonne",
-    "megabytes": "mb",
-    "gigabytes": "gb",
-}
 
 
 def words_of(name: object) -> list[str]:
     text = unicodedata.normalize("NFKC", str(name))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)", " ", re.sub(r"[(\[].*?[)\]]", " ", text))
     found = re.findall(r"[^\W\d_]+|\d+", text.casefold())
-    return [
-        re.sub(r"ies$", "y", word) if word.endswith("ies") else word.removesuffix("s")
-        for word in found
-    ]
+    return list(map(_stem, found))
+
+
+@lru_cache(_CACHED)
+def english(name: object, brackets: bool = False) -> tuple[str, ...]:
+    """Its words, translated. What stands in brackets counts only on request."""
+    text = re.sub(r"[][()]", " ", str(name).replace("/", " per ")) if brackets else str(name)
+    found: list[str] = []
+    for word in words_of(text if text.isascii() else _unaccented(text)):
+        if word not in _ENGLISH and word not in _KNOWN:
+            ends = (w for w in _COMPOUNDED if word.endswith(_stem(w)) or word == w + "matrix")
+            word = _stem(next(ends, word))
+        found += _ENGLISH.get(word, [word]) if word not in _KNOWN else [word]
+    return tuple(found)
+
+
+def foreign_words(wanted: set[str]) -> set[str]:
+    """These English words, and those of other languages for them."""
+    return wanted | {word for word, own in _ENGLISH.items() if wanted & set(own)}
+
+
+def mentions(name: object, *texts: str) -> bool:
+    """Whether the name has one of these words, in any language."""
+    return not _word_set(texts).isdisjoint(english(name))
+
+
+@lru_cache
+def _word_set(texts: tuple[str, ...]) -> set[str]:
+    return word_set(*texts)
 
 
 _RULE_NAME = re.compile("|".join(f"(?P<{role}>{name})" for role, name in _RULE_NAMES.items()))
@@ -108,25 +139,33 @@ def amount_of(role: str | None) -> str:
 
 def keys_of(role: str | None) -> tuple[str, ...]:
     """The keys that a role's column stands beside; none if it is no amount and no rule."""
+    if amount_of(role) in (*DERIVED, "distance"):
+        return KEYS
     return (OTHER_RULES[role],) if role in OTHER_RULES else AMOUNTS.get(amount_of(role), ())
-
-
-def is_list_beside(role: str | None) -> bool:
-    """Whether a row or column of a matrix is no agent and no task, if its name has this role."""
-    return len(keys_of(role)) == 1 and role not in ("unassigned_cost", "objective")
 
 
 def key_role(name: object) -> str | None:
     """For "Worker ID", but not for "Worker 1", which is a label."""
-    words = [word for word in words_of(name) if word not in _FILLERS]
+    words = [word for word in english(name) if word not in _FILLERS and word != "of"]
     return next(
         (r for r in _KEY_WORDS if len(words) == 1 and words[0] in _KEY_WORDS[r].split()), None
     )
 
 
+def likely_side(name: object) -> str | None:
+    """The side that a name hints at, as "Nurses" and "Open jobs" do, if it hints at only one."""
+    sides = {_SIDES[word] for word in english(name) if word in _SIDES}
+    return sides.pop() if len(sides) == 1 else None
+
+
+def heads_labels(name: object) -> bool:
+    """Whether it says no more than "ID", "#" or "Nurse no." does."""
+    return all(word in _FILLERS or word in _SIDES or word == "of" for word in english(name))
+
+
 def corner_role(name: object) -> str | None:
     """What the rows of a matrix are, from a corner such as "machine / job"."""
-    roles = [key_role(word) for word in words_of(name) if word not in _FILLERS]
+    roles = [key_role(word) for word in english(name) if word not in _FILLERS]
     return roles[0] if roles and all(roles) else None
 
 
@@ -136,31 +175,45 @@ def is_limit(word: str) -> bool:
 
 
 def is_profit(name: object) -> bool:
-    """Whether a cost under this name is to be maximised."""
-    return not _PROFIT.isdisjoint(words_of(name))
+    """Whether a cost under this name is surely to be maximised."""
+    return mentions(name, vocabulary.PROFITS)
 
 
-def require_one_unit(weight: str, capacity: str) -> None:
-    """Refuse minutes against hours, going by the names that end these two places."""
+def per_what(name: object) -> str | None:
+    """The "hour" of "Cost per hour", "€/h" and "Hourly rate"."""
+    words = english(name, brackets=True)
+    after = [word for before, word in zip(words, words[1:], strict=False) if before == "per"]
+    found = [_PERIODS[word] for word in words if word in _PERIODS] + after
+    if not found and {"rate", "cost", "price", "value"} & set(words):
+        found = [word for word in words if word in ("unit", "hour", "day") and len(words) == 2]
+    return next(({"h": "hour", "hr": "hour"}.get(word, word) for word in found), None)
 
-    def unit(source: str) -> str | None:
-        name = re.split(r"""[/\\]|, (?=column|sheet|param)""", source)[-1].casefold()
-        name = re.split(r"[ _]per[ _]", name)[0]
-        bracketed = re.findall(r"[(\[]\s*([a-z]+?)s?\s*[)\]]", name)
-        words = bracketed or re.findall(r"(?<![a-z])(second|minute|hour|day)s(?![a-z])", name)
-        return next((u for u in _UNITS for word in words if word in _UNITS[u].split()), None)
 
-    if unit(weight) and unit(capacity) and unit(weight) != unit(capacity):
-        raise InputError(
-            f"{weight} is in {unit(weight)}, but {capacity} is in {unit(capacity)}. "
-            "Give both in one unit."
-        )
+def unit_word(word: str) -> str | None:
+    """The unit that "h" or "mins" stands for."""
+    word = _unaccented(word.casefold()) if word != "m³" else word
+    return _UNITS.get(word) or _UNITS.get(word.removesuffix("s"))
+
+
+def named_unit(name: str) -> str | None:
+    """The unit that a heading or a title names. The "day" of "Hours per day" is none."""
+    name = re.sub(r"(?:[ _](?:per|pro|por|par|a)[ _]|/)\s*[^\W_]+", " ", name.casefold())
+    bracketed = re.findall(r"[(\[]\s*(?:in |en |em )?(\w+)\.?\s*[)\]]", name)
+    # Outside brackets, "min" is a minimum, and "day" or "second" may mean anything.
+    spelt = r"seconds|minute[sn]|minutos|mins|hours|hrs|horas|heures|stunden|days|d[ií]as|jours|kg"
+    words = bracketed + re.findall(rf"(?<![a-z])({spelt}|fte|(?<=[ _])min$)(?![a-z])", name)
+    return next(filter(None, map(unit_word, words + re.findall("stunden", name))), None)
+
+
+class Meaning(NamedTuple):
+    role: str
+    strength: float
 
 
 class Roles:
-    """The everyday names, overruled by the user's `--map`."""
+    """The everyday names, overruled by the user's `--map` and `--ignore`."""
 
-    def __init__(self, given: Mapping[str, str] | None) -> None:
+    def __init__(self, given: Mapping[str, str] | None, ignored: Iterable[str] | str | None = None) -> None:
         if given is not None and not isinstance(given, Mapping):
             raise InputError('map must be a mapping, such as {"cost": "Price"}.')
         self.mapped = {str(role).lower(): str(name) for role, name in (given or {}).items()}
@@ -170,27 +223,91 @@ class Roles:
         if unknown := [role for role in self.mapped if role not in ROLES]:
             raise InputError(f'--map: unknown role "{unknown[0]}". Choose from {", ".join(ROLES)}.')
         self._used: set[str] = set()
-        self.of_resources: dict[str, str] = {}  # by name, the roles that `resources.py` settles
+        self.ignored = [ignored] if isinstance(ignored, str) else list(map(str, ignored or ()))
         self.resources = [""]  # how the roles of each end, such as " of volume"
+        self._dropped: set[str] = set()
+        self._meanings: dict[object, list[Meaning]] = {}
         self._plain = {word: role for role in KEYS for word in _KEY_WORDS[role].split()}
+        self._likely = {w: k for k in KEYS for w in word_set(vocabulary.LIKELY_KEYS[k])}
         self._plain |= {word: key for key in _PLAIN_WORDS for word in _PLAIN_WORDS[key].split()}
-        self._plain |= {"".join(words_of(self.mapped[k])[:1]): k for k in KEYS if k in self.mapped}
+        self._plain |= {"".join(words_of(self.mapped[k].split(":")[-1])[:1]): k for k in KEYS if k in self.mapped}
+
+    def given(self, name: object, within: Iterable[str] = ()) -> list[str]:
+        """The roles that `--map` gives to a name, which stands in a sheet or table of these names."""
+        found = [role for role, wanted in self.mapped.items() if _names(wanted, name, within)]
+        self._used.update(found)
+        return found
+
+    def ignores(self, name: object, within: Iterable[str] = ()) -> bool:
+        found = [wanted for wanted in self.ignored if _names(wanted, name, within)]
+        self._dropped.update(found)
+        return bool(found)
 
     def of(self, name: object, convention: Mapping[str, str] | None = None) -> str | None:
-        """The role of a name. `convention` holds names that only this layout knows."""
-        text = str(name).strip().casefold()
-        for role, wanted in self.mapped.items():
-            if wanted.strip().casefold().removesuffix(".csv") == text:
-                self._used.add(role)
-                return role
-        found = (convention or {}).get(text) or self.of_resources.get(text) or self.everyday(name)
+        """The one sure role of a name. `convention` holds names that only this layout knows."""
+        if given := self.given(name):
+            return given[0]
+        found = (convention or {}).get(str(name).strip().casefold()) or self.everyday(name)
         return None if found in self.mapped else found
 
     def everyday(self, name: object) -> str | None:
-        """The role that the name has by itself."""
-        words = words_of(name)
-        amount = next((role for role, own in _AMOUNT_WORDS.items() if own & set(words)), None)
-        return self.rule(words) or key_role(name) or amount
+        """The role that the name surely has by itself."""
+        return self.rule(words_of(name)) or key_role(name) or plain_amount(name)
+
+    def key(self, name: object, within: Iterable[str] = ()) -> str | None:
+        """Whether the name heads the agents or the tasks."""
+        if given := self.given(name, within):
+            return given[0] if given[0] in KEYS else None
+        return key_role(name)
+
+    def meanings(self, name: object) -> list[Meaning]:
+        """All that a name may head, the likeliest first. Where it stands then decides."""
+        if name not in self._meanings:
+            self._meanings[name] = self._find_meanings(name) if isinstance(name, str) else []
+        return self._meanings[name]
+
+    def _find_meanings(self, name: str) -> list[Meaning]:
+        words, own = english(name), set(words_of(name))
+        if rule := self.rule(words_of(name)) or self._foreign_rule(words):
+            return [Meaning(rule, SURE)]
+        known = set(words) or set(english(name, brackets=True))
+        found = [
+            Meaning(role, SURE if theirs & own else LIKELY)
+            for role, theirs in _AMOUNT_WORDS.items()
+            if theirs & known
+        ]
+        likely = [role for role, theirs in _LIKELY_WORDS.items() if theirs & known]
+        if "allowed" in likely and known & {"not", "t", "nicht", "nao", "no", "non"}:
+            likely[likely.index("allowed")] = "forbidden"
+        found += [Meaning(role, LIKELY) for role in likely]
+        if _MONEY.search(name):
+            found.append(Meaning("cost", LIKELY - 1))
+        roles = [meaning.role for meaning in found]
+        if "capacity" in roles and known & OF_A_WEIGHT:
+            found.insert(0, Meaning("weight", LIKELY))
+        per = per_what(name)
+        if {"cost", "rate"} & set(roles) and "unassigned_cost" not in roles:
+            if per == "unit" or unit_word(per or "") or ("rate" in roles and per not in _SIDES):
+                strength = max(m.strength for m in found if m.role in ("cost", "rate"))
+                return [Meaning("rate", strength - 1 / 2)]
+            found = [m._replace(role="cost") if m.role == "rate" else m for m in found]
+        # "Penalty cost" is no cost of a pair, and "Contracted hours" no weight, if both fit.
+        return sorted(found, key=lambda m: m.role not in ("unassigned_cost", *DERIVED))
+
+    def _foreign_rule(self, words: tuple[str, ...]) -> str | None:
+        """In other words or another order, as "Max students" and "Custo fixo" are."""
+        plain = [self._likely.get(word, word) for word in words]
+        return self.rule(plain) or (self.rule(plain[::-1]) if len(plain) == 2 else None)
+
+    def is_plain(self, name: object) -> bool:
+        """Whether it can only head an amount, as "Hours needed" does and "Cost review" does not."""
+        if not (meanings := self.meanings(name)):
+            return False
+        is_rule = meanings[0].role not in (*PAIRWISE, "capacity", "unassigned_cost")
+        return is_rule or all(word in _KNOWN for word in english(name))
+
+    def rule_of(self, name: object) -> str | None:
+        return self.rule(words_of(name))
 
     def rule(self, words: list[str]) -> str | None:
         """The rule that these words name, as "max papers" does."""
@@ -200,9 +317,37 @@ class Roles:
 
     def telling_words(self, name: object) -> list[str]:
         """Without those for the agent and the task."""
-        return [w for w in words_of(name) if self._plain.get(w, w) not in (*KEYS, "", "per")]
+        return [w for w in english(name) if self._plain.get(w, w) not in (*KEYS, "", "per")]
 
     def require_used(self, source: object) -> None:
         """Refuse a `--map` that no name has matched."""
         for role in self.mapped.keys() - self._used:
             raise InputError(f"{source}: --map {role}={self.mapped[role]} matches no name in it.")
+        for name in set(self.ignored) - self._dropped:
+            raise InputError(f"{source}: --ignore {name} matches no name in it.")
+
+
+def plain_amount(name: object) -> str | None:
+    """The role that its words give a name, if it is not taken for a rule's."""
+    words = set(words_of(name))
+    return next((role for role, own in _AMOUNT_WORDS.items() if own & words), None)
+
+
+def _names(wanted: str, name: object, within: Iterable[str]) -> bool:
+    """Whether a flag's NAME or SHEET:COLUMN means this name."""
+
+    def tidy(text: str) -> str:
+        return " ".join(text.casefold().split()).removesuffix(".csv")
+
+    own = tidy(f"{name:g}" if isinstance(name, float) else str(name))
+    colons = [k for k, character in enumerate(wanted) if character == ":"]
+    return tidy(wanted) == own or any(
+        tidy(wanted[k + 1 :]) == own and tidy(wanted[:k]) in map(tidy, within) for k in colons
+    )
+
+
+def flag(role: str, name: str) -> str:
+    """The `--map` or `--ignore` that a message advises, quoted for a shell."""
+    name = " ".join(name.split())
+    quoted = shlex.quote(name) if re.search(r'["$`\\!]', name) else f'"{name}"'
+    return f"--ignore {quoted}" if role == "ignore" else f"--map {role}={quoted}"

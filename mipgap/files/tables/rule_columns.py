@@ -4,6 +4,7 @@ import csv
 import io
 import logging
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -13,8 +14,9 @@ import numpy as np
 
 from mipgap.common.errors import InputError
 from mipgap.files.tables.grid import HEADER_ROWS, Cell, Grid, Unreadable
-from mipgap.files.tables.long import LongTable, folded
-from mipgap.files.tables.numbers import MISSING, Numbers, name_in
+from mipgap.files.tables.long import LongTable
+from mipgap.files.tables.numbers import MISSING, NO, YES, Numbers, name_in
+from mipgap.files.tables.parts import folded
 from mipgap.files.tables.roles import KEYS, OTHER_RULES, Roles, words_of
 from mipgap.files.tables.table import Axis
 from mipgap.problems.gap import GAP
@@ -23,9 +25,9 @@ from mipgap.problems.rules import stated_rules
 from mipgap.problems.rules.makespan import OBJECTIVES
 from mipgap.problems.validate import Given
 
-_YES = {"1", "1.0", "yes", "y", "true", "x", "✓"}
-_NOTHING = {*MISSING, "no", "n", "false", "-", "–"}
+_NOTHING = {*MISSING, *NO, "-", "–"}
 _NO = {*_NOTHING, "0", "0.0"}
+_WHOLE = re.compile(r"^(\d+)[.,]0{1,2}$")  # pandas writes the label 1 as 1.0 beside an empty cell
 _LIMITS = {"min": "min", "minimum": "min", "least": "min", "max": "max", "maximum": "max"}
 _LIMITS |= {"most": "max", "limit": "max", "quota": "max"}
 _REMARKS = {"name", "note", "comment", "description", "label", "id", "reason"}
@@ -121,27 +123,16 @@ class RuleColumns:
         counts = words <= _LIMITS.keys() | {"at", "count"} or role in ("min_tasks", "max_tasks")
         return min(limits) if counts and limits else None
 
-    def take_columns(self, long: LongTable) -> list[int]:
-        """The columns of this table that hold such rules."""
-        columns, role = dict(long.rules), self.roles.of(long.grid.name)
-        if role in ("apart", "together", "pinned") and not columns:
-            if len(long.spare) == 1:
-                columns[long.spare[0]] = role
-            elif role == "pinned" and not long.spare and long.columns.keys() == set(KEYS):
-                columns[long.columns["agent"]] = role
-            else:
-                raise InputError(f'{long.grid.source}: expected the columns "task" and "{role}".')
-        taken = []
-        for column, role in columns.items():
-            if OTHER_RULES[role] not in long.columns:
-                continue
-            if OTHER_RULES[role] == "task":
-                self._columns.append((role, long, column))
-            elif not self._take_setting(role, [cell for (cell,) in _distinct(long, column)]):
-                continue
-            self.stated[role] = f'{long.grid.source}, column "{long.headings[column]}"'
-            taken.append(column)
-        return taken
+    def take_column(self, role: str, long: LongTable, column: int) -> bool:
+        """Whether the column does state the rule."""
+        if OTHER_RULES[role] not in long.columns:
+            return False
+        if OTHER_RULES[role] == "task":
+            self._columns.append((role, long, column))
+        elif not self._take_setting(role, [cell for (cell,) in _distinct(long, column)]):
+            return False
+        self.stated[role] = f'{long.grid.source}, column "{long.headings[column]}"'
+        return True
 
     def _take_setting(self, role: str, cells: list[_Cell]) -> bool:
         cells = [cell for cell in cells if cell.text.lower() not in MISSING]
@@ -201,9 +192,9 @@ def _distinct(long: LongTable, *columns: int) -> Iterator[tuple[_Cell, ...]]:
 
 
 def _is_yes(cell: _Cell) -> bool:
-    if cell.text.lower() not in _YES | _NO:
+    if cell.text.lower() not in YES | _NO:
         raise InputError(f'{cell.place}: expected yes or no, got "{cell.text}".')
-    return cell.text.lower() in _YES
+    return cell.text.lower() in YES
 
 
 def _pins(long: LongTable, column: int, agents: _Names, tasks: _Names) -> Iterator[tuple[int, int]]:
@@ -211,11 +202,11 @@ def _pins(long: LongTable, column: int, agents: _Names, tasks: _Names) -> Iterat
     heading = words_of(long.headings[column])
     texts = {name_in(long.grid, cell).lower() for cell in long.body.column(column).distinct}
     may_flag = long.columns.get("agent", column) != column and not {"to", "agent"} & set(heading)
-    if may_flag and (texts <= _YES | _NO or all(agents.find(text) is None for text in texts)):
+    if may_flag and (texts <= YES | _NO or all(agents.find(text) is None for text in texts)):
         for (cell,) in _distinct(long, column):
             _is_yes(cell)
         own = long.body.column(column)
-        marked = np.array([name_in(long.grid, c).lower() in _YES for c in own.distinct])[own.code]
+        marked = np.array([name_in(long.grid, c).lower() in YES for c in own.distinct])[own.code]
         for row in (long.first + np.flatnonzero(marked)).tolist():
             agent, task = (_Cell(long.grid, row, long.columns[key], key) for key in KEYS)
             yield tasks.one(task), agents.one(agent)
@@ -236,7 +227,7 @@ def _groups(long: LongTable, column: int, tasks: _Names) -> list[list[int]]:
         return [list(pair) for pair in dict.fromkeys(tuple(sorted(pair)) for pair in pairs)]
     groups, first, log = defaultdict(set), dict[str, _Cell](), logging.getLogger("mipgap")
     for cell, task in cells:
-        for label in map(folded, _split(cell.text)):
+        for label in (_WHOLE.sub(r"\1", folded(name)) for name in _split(cell.text)):
             if label not in _NOTHING:
                 groups[label].add(tasks.one(task))
                 first.setdefault(label, cell)

@@ -19,7 +19,10 @@ class Axis:
 
 @dataclass(frozen=True)
 class Table:
-    """A list with one axis, or a matrix with two. A sparse matrix has `entries`."""
+    """A list with one axis, or a matrix with two. A sparse matrix has `entries`.
+
+    A list runs along the kind that its axis names, or else along its role's last key.
+    """
 
     role: str
     source: str
@@ -31,6 +34,11 @@ class Table:
     default: float | None = None  # for entries and labels that are missing
     turned: bool = False
     entries: tuple[Ints, ...] = ()  # along each axis, the index of each value that `read` gives
+    name: str = ""  # for `--map`
+    heading: str = ""  # the user's own word for it
+    unit: str | None = None
+    per: str | None = None  # the "hour" of a rate, or the "week" of hours per week
+    written: bool = False  # its cells, and not only its heading, show the unit
 
     def transposed(self) -> "Table":
         return replace(
