@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from mipgap.cli import bench, bound, check, convert, generate, solve, ttt
+from mipgap.cli import bench, bound, check, convert, generate, solve, template, ttt
 from mipgap.cli.examples import epilog
 from mipgap.cli.status import FAILED
 from mipgap.cli.streams import TolerantStream
@@ -33,6 +33,7 @@ for command in (
     bound.bound,
     check.check,
     convert.convert,
+    template.template,
     generate.generate,
     bench.bench,
     ttt.ttt,

@@ -11,6 +11,7 @@ EXAMPLES = {
     "bound": [_MAKE, "bound jobs.txt --method lp"],
     "check": [_MAKE, "solve jobs.txt --output plan.csv", "check jobs.txt plan.csv"],
     "convert": [_MAKE, "convert jobs.txt jobs.xlsx"],
+    "template": ["template plan.xlsx --rules", "solve plan.xlsx"],
     "generate": [_MAKE, "generate uniform 12 --seed 3 --output cube.aap"],
     "bench": [_MAKE, "bench jobs.txt --method auto --method greedy --output comparison"],
     "ttt": [_MAKE, "ttt jobs.txt --target 900 --runs 20 --output times"],

@@ -80,6 +80,13 @@ class _Reader:
                 role = None
         return role if role in AMOUNTS else None
 
+    def _missing(self, names: list[Token]) -> set[str]:
+        named = {*map(self.role, names), *self.hints.given, *self.hints.roles.mapped}
+        possible = named | {plain_amount(n.name) for n in names if n.name != "max_tasks"}
+        # With no weight, "max_jobs" limits the count, and with no capacity "min_hours" the load.
+        wanted = set(REQUIRED) if {"weight", "capacity"} <= possible else {"cost"}
+        return wanted - named
+
     def dimensions(self, name: Token) -> tuple[int, ...]:
         """How many indices a parameter with a role may have."""
         use = self.model.uses.get(name.name)
@@ -88,10 +95,7 @@ class _Reader:
     def problem(self) -> GAP:
         everything = list(self._statements())
         statements = [words for words in everything if words[0].text.lower() == "param"]
-        named = {self.role(word) for words in statements for word in _declared(words)}
-        self.missing = set(REQUIRED) - named - {*self.hints.given, *self.hints.roles.mapped}
-        if "weight" not in named and "capacity" not in named:  # then a limit is one on the count
-            self.missing -= {"weight", "capacity"}
+        self.missing = self._missing([word for words in statements for word in _declared(words)])
         scalars = {
             s[1].text: s[-1] for s in statements if len(s) in _SCALAR_WORDS and s[1].text != ":"
         }

@@ -61,6 +61,9 @@ def test_an_amount_beside_the_agents(read, heading, rule):
         ({"t": column("task", "Keep apart", "a", "A; b", "b")}, {"apart": [[0, 1], [1, 2]]}),
         ({"t": column("task", "Apart from", "q;r", "p", "-")}, {"apart": [[0, 1], [0, 2]]}),
         ({"t": column("task", "together", "x", "no", "x")}, {"together": [[0, 2]]}),
+        ({"t": column("task", "together", "1", "", "1.0")}, {"together": [[0, 2]]}),
+        ({"settings": "name,value\nmax_agents,1"}, {"max_agents": 1}),
+        ({"cost": MATRIX + "\nLocked,Ann,,"}, {"pinned": {0: 0}}),
         ({"apart": "task,group\np,1\nq,1\nq,2\nr,2"}, {"apart": [[0, 1], [1, 2]]}),
         ({"t": column("task", "Locked", '"lee, b"', "", "Ann")}, {"pinned": {0: 1, 2: 0}}),
         ({"locked": "task,agent\nq,Ann"}, {"pinned": {1: 0}}),
@@ -149,8 +152,7 @@ def test_flags_fill_in_for_missing_tables(read):
         ({"quotas": "agents,kind,max\nAnn,big,1"}, "just agents, tasks, min and max"),
         ({"cost": "", "t": column("agent", "objective", "makespan")}, "a weight for each pair"),
         ({"apart": "p,q\nq,r"}, 'no header for "apart"'),
-        ({"cost": MATRIX + "\nLocked,Ann,,"}, "cannot stand in a matrix"),
-        ({"t": column("agent", "volume capacity", 1, 2)}, "could both be the capacity"),
+        ({"t": column("agent", "hours available", 1, 2)}, "could both be the capacity"),
         ({"jobs": "", "staff": column("agent", "min hours", 1, 2)}, "found no weight"),
     ],
 )
@@ -163,10 +165,10 @@ def test_a_bad_rule_gets_the_place_and_the_cause(read, tables, message):
     ("tables", "warning"),
     [
         ({"jobs": column("task", "hours,fixed cost", "7,1", "8,1", "9,1")}, "not used"),
-        ({"settings": "name,value\nmax_agents,1"}, "not used"),
+        ({"settings": "name,value\nmax_agents,1\nspeed,2"}, 'row "speed" is not used'),
         ({"t": column("task", "together", "q", "", "")}, "no other task"),
         ({"t": column("task", "apart", 0, 0, "")}, "0 is read as a group"),
-        ({"staff": column("agent", "max jobs,Stunden", "2,9", "2,9")}, "nothing limits"),
+        ({"staff": column("agent", "max_tasks", 2, 2)}, "nothing limits"),
     ],
 )
 def test_what_may_be_a_slip_gets_a_warning(read, caplog, tables, warning):

@@ -84,7 +84,7 @@ def test_flags_settle_what_reads_two_ways(read):
     with pytest.raises(InputError, match=r"row 2.*1\.2\b.*--decimal"):
         read(doubtful)
     assert [read(doubtful, decimal=mark).cost[0, 0] for mark in ",."] == [1.2, 1200]
-    twice = LONG.replace("capacity\n", "capacity,size\n")
+    twice = LONG.replace("\n", ",1\n").replace("capacity,1", "capacity,size")
     with pytest.raises(InputError, match="--map weight="):
         read(twice)
     assert read(twice, map={"weight": "weight"}) == NAMED
@@ -180,7 +180,7 @@ def test_a_square_matrix_without_labels_needs_rows(read):
         ({"weight": ",NA,b\nZoë,1,2\n007,4,5"}, 'task "c" is not in .*weight.csv'),
         ({"capacity": "3\n9\n4\n4"}, "has 4 agents"),
         ({"weight": ",NA,b,b\nZoë,1,2,\n007,4,5,6"}, "column D.*duplicate"),
-        ({"cost": ",NA,b,c,Total\nZoë,1,2,,3\n007,0,5,6,11"}, "looks like a total"),
+        ({"cost": ",NA,b,c,d\nZoë,1,2,,4\n007,0,5,6,1"}, 'task "d" is not in'),
         ({"hours": TABLES["weight"]}, "--map weight="),
     ],
 )
@@ -262,7 +262,7 @@ def test_a_data_file_with_a_weight_per_task(read):
 @pytest.mark.parametrize(
     ("weight", "message"),
     [
-        ("param a := NA 1 b 2 c 3", "line 4.*cut off"),
+        ("param a := NA 1 b 2 c 3; par", "line 4.*cut off"),
         ("param a := NA 1 b 2kg c 3;", 'line 4: "2kg"'),
         ("param a : NA b c := Zoë 1 2 '007' 4 5 6;", "line 4.*missing"),
         ("param a := NA 1 b 2 c 3; param n := 4;", "n is 4"),
@@ -319,10 +319,10 @@ def test_what_stands_around_a_matrix(read, changes):
 @pytest.mark.parametrize(
     ("content", "flags", "message"),
     [
-        (LONG.replace("weight,capacity", "time (min),capacity (h)"), {}, "minutes.*hours"),
+        (LONG.replace("weight,capacity", "time (days),capacity (h)"), {}, "days.*hours"),
         (LONG.replace("city", "city,note").replace("1200", "1,200"), {}, "row 2.*quotes"),
         (LONG, {"map": {"agent": "nope"}}, "agent=nope matches no name"),
-        (TABLES | {"cost": TABLES["cost"].replace(",c", ",Row total")}, {}, "looks like a total"),
+        ({k: t.replace(",c", ",Row total") for k, t in TABLES.items()}, {}, "looks like a total"),
         (DAT + "param a := NA 1 b 2 c 3; set J := NA b c z;", {"name": "p.dat"}, "z is in a set"),
     ],
 )

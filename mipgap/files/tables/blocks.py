@@ -11,7 +11,7 @@ from mipgap.common.errors import InputError
 from mipgap.files.tables import words
 from mipgap.files.tables.grid import HEADER_ROWS, MAX_CELLS, Cell, Column, Grid, PackedRows, column_letters
 from mipgap.files.tables.numbers import Kind, is_text, kind_of, label, may_be_name, name_in
-from mipgap.files.tables.roles import Roles, heads_labels, mentions, unit_word
+from mipgap.files.tables.roles import Roles, corner_role, english, heads_labels, key_role, likely_side, mentions, unit_word
 
 SAMPLE_ROWS = 200  # show what a column holds
 _MOST_BREAKS = 2000  # with more gaps and lone cells than this, they are how one table is written
@@ -71,6 +71,12 @@ class Block:
     def names(self) -> list[str]:
         """What it may be called. A sheet's name says more of its only table than a title does."""
         return list(dict.fromkeys([self.name, *self.titles, self.grid.name]))
+
+    @property
+    def has_both_keys(self) -> bool:
+        """Whether its corner says "machine / job" or the like, as only a matrix's does."""
+        corner = self.headings[self.columns[0]]
+        return bool(corner_role(corner)) and len({key_role(w) for w in english(corner)} - {None}) == 2
 
     @property
     def source(self) -> str:
@@ -217,7 +223,11 @@ def _cut_rows(grid: Grid, code: Ints, roles: Roles, breaks: Ints, gap: bool) -> 
         titles = [label(max(grid.rows[k], key=bool)) for k in range(row, header)]
         named = any(roles.meanings(title) or roles.given(title) for title in titles)
         if (code[header] == code[before[0]]).all() and _is_wordy(grid.rows[header]):
-            if _goes_on(grid, code, before[1:], header) and not named:
+            # Under "Name, Hours" stand the staff as well as the jobs.
+            is_one_side = any(map(likely_side, grid.rows[header])) or (
+                filled[header] > _MOST_SETTING_CELLS and not any(map(likely_side, titles))
+            )
+            if is_one_side and not named and _goes_on(grid, code, before[1:], header):
                 repeated.append(header)
             else:
                 starts.append(row)
@@ -260,8 +270,11 @@ def _starts_table(
         return True
     if gap and any(roles.is_plain(title) or roles.given(title) for title in titles):
         return True
-    is_header = _is_wordy(cells) and any(roles.is_plain(c) or roles.key(c) for c in cells)
+    known = sum(is_text(c) and (roles.is_plain(c) or heads_labels(c)) for c in cells)
+    is_header = _is_wordy(cells) and known > 0
     if not numbers.any():
+        if known > 1 and is_header:
+            return True
         is_wider = len(cells) > np.count_nonzero(code[before], axis=1).max()
         return (is_header and not amounts.any()) or (gap and (is_wider or len(before) == 1 and is_header))
     is_narrow = len(cells) <= _MOST_SETTING_CELLS and numbers.sum() == 1 < amounts.sum()
@@ -353,7 +366,7 @@ def _header(grid: Grid, kinds: Ints, roles: Roles) -> tuple[int, bool]:
     while top and (numbers[top - 1] or Kind.MARK in kinds[top - 1]) and not _is_remark(kinds, top - 1):
         top -= 1
     first = int(kinds[top:].any(axis=0).argmax())
-    if top and filled[top - 1] == 1 and filled[top] == 2 and kinds[top - 1, first] == Kind.EMPTY:
+    if top and filled[top - 1] == 1 and filled[top] == 2 and not kinds[top - 1, : first + 1].any():
         return top - 1, True  # over a list, with an empty corner
     corner = [*grid.rows[top], ""][first]
     is_corner = corner == "" or (is_text(corner) and (roles.key(corner) or (heads_labels(corner) and (filled[top] > 2 or "/" in str(corner)))))

@@ -14,6 +14,7 @@ from mipgap.files.tables.grid import Cell
 from mipgap.files.tables.numbers import Kind, dressings, kind_of, label, roughly
 from mipgap.files.tables.parts import Part, Shape, folded
 from mipgap.files.tables.roles import (
+    AMOUNTS,
     KEYS,
     LIKELY,
     OF_A_WEIGHT,
@@ -131,7 +132,9 @@ def _lines(part: Part) -> Iterator[Line]:
         is_column, is_row = len(part.items) == 1, len(block.body) == 1
         is_thin = not block.headed and min(len(block.columns), len(block.body)) <= 2
         along, short = (part.down, part.across) if is_column else (part.across, part.down)
-        if (is_column or is_row) and not (short and short.peers) and not (is_column and is_row and short and along):
+        if block.has_both_keys and part.names[0] not in AMOUNTS.keys() - PAIRWISE:
+            yield Line(part, KEYS)
+        elif (is_column or is_row) and not (short and short.peers) and not (is_column and is_row and short and along):
             yield Line(part, (along.kind,) if along and along.kind else ())
         else:
             yield Line(part, () if is_thin or (is_column and is_row) else KEYS)
@@ -161,11 +164,6 @@ def give_roles(lines: list[Line], roles: Roles, given: Collection[str]) -> None:
             contests.setdefault("cost" if line.role == "rate" else line.role, []).append(line)
     for role, rivals in contests.items():
         _settle(role, rivals)
-    for rate in (line for line in lines if line.role == "rate"):
-        if unit_word(per_what(rate.said) or "") in ("kilometres", "miles"):
-            for line in lines:
-                if line.role is None and mentions(line.said, "distance km mile") and len(line.keys) == 2:
-                    line.take("distance", SURE)
 
 
 def _claim(line: Line, beside: list[Line], roles: Roles) -> list[Line]:
@@ -203,7 +201,9 @@ def _claim(line: Line, beside: list[Line], roles: Roles) -> list[Line]:
     is_stray = not any(side.peers or roles.key(side.heading) for side in part.sides) and part.sides and part.block.has_neighbours
     strength = meaning.strength + _PLAINLY * (roles.is_plain(said) + line.is_matrix / 2) - _PLAINLY * bool(is_stray) - 2 * (line.holds == Kind.EMPTY)
     line.take(meaning.role, strength, said)
-    if meaning.role == "rate" and per_what(said) in ("unit", None) and not mentions(said, "wage"):
+    if part.guessed and folded(said) == "max":
+        line.doubt = f"is read as the capacity. Give {flag('capacity', line.name)} if that is right, or spell it otherwise if it is a name"
+    if meaning.role == "rate" and per_what(said) in ("unit", None) and not mentions(said, "wage") and not any(d.per for d in dressings(line.cells[:20]).values()):
         line.doubt = f"is multiplied by the weight. If it is the cost of a whole task, give {flag('cost', line.name)}"
     return []
 
@@ -261,6 +261,14 @@ def _fall_back(lines: list[Line], roles: Roles, given: Collection[str]) -> None:
         found = [line for line, name in named if plain_amount(name) == role and roles.rule_of(name) in rules and name != "max_tasks"]
         return found * (role not in roles.mapped)
 
+    if any(unit_word(per_what(rate.said) or "") in ("kilometres", "miles") for rate in having("rate")):
+        for line in lines:
+            if line.role in (None, "cost") and line.strength < _BY_FLAG and mentions(line.said, "distance km mile"):
+                line.take("distance", SURE)
+    if len(having("weight")) > 1 and not having("capacity") and "capacity" not in roles.mapped:
+        limits = [line for line in having("weight") if roles.may_limit(line.said) and _may_hold("capacity", line)]
+        for line in limits if len(limits) == 1 else ():
+            line.take("capacity", LIKELY)
     is_costless = "makespan" in given or bool(having("objective"))
     if not having("cost", "rate") and not is_costless:
         for line in formerly("cost", "fixed_cost", "overtime_cost"):
@@ -287,7 +295,7 @@ def _fall_back(lines: list[Line], roles: Roles, given: Collection[str]) -> None:
     if not having("capacity", "max_tasks") and not {"capacity", "max_tasks"} & {*given, *roles.mapped} and not is_costless:
         alike = {folded(line.heading) for line in (*by_task, *having("weight"))}
         shared = [line for line in by_agent if folded(line.heading) in alike]
-        for line in shared or by_agent * (len(by_agent) == 1 and len(having(*keys_beside_agents())) == 0):
+        for line in shared or by_agent * (len(by_agent) == 1 and not having("min_tasks", "min_load", "fixed_cost", "max_agents")):
             line.take("capacity", 1, line.heading, f"is read as the capacity. Give {flag('capacity', line.name)} if that is right")
     limits = having("capacity")
     is_counted = any(mentions(line.said, "place seat slot spot space vacancy") for line in limits) or any(mentions(line.said, words.CHOICES) for line in having("cost"))
@@ -298,8 +306,6 @@ def _fall_back(lines: list[Line], roles: Roles, given: Collection[str]) -> None:
             line.take("weight", 1, line.heading, f"is read as the weight. Give {flag('weight', line.name)} if that is right, or {flag('ignore', line.name)}")
 
 
-def keys_beside_agents() -> tuple[str, ...]:
-    return "min_tasks", "min_load", "fixed_cost", "max_agents"
 
 
 def _pair_resources(lines: list[Line], roles: Roles) -> None:

@@ -299,6 +299,12 @@ class Roles:
         plain = [self._likely.get(word, word) for word in words]
         return self.rule(plain) or (self.rule(plain[::-1]) if len(plain) == 2 else None)
 
+    def may_limit(self, name: object) -> bool:
+        """Whether a weight's name could be a capacity's, as "Weekly hours" and "Hours free" could."""
+        is_own = likely_side(name) == "agent" or per_what(name) in ("week", "month")
+        is_limit = any(meaning.role == "capacity" for meaning in self.meanings(name))
+        return (is_own or is_limit) and OF_A_WEIGHT.isdisjoint(english(name))
+
     def is_plain(self, name: object) -> bool:
         """Whether it can only head an amount, as "Hours needed" does and "Cost review" does not."""
         if not (meanings := self.meanings(name)):

@@ -152,6 +152,9 @@ class _View:
 
     def parts(self) -> list[Part]:
         block = self.block
+        if block.has_both_keys and len(block.columns) > 1:
+            items = block.columns[1:]
+            return [Part(Shape.MATRIX, block, items=items).add_side(block.columns[:1]).add_side([], True)]
         if self._is_settings():
             return [Part(Shape.SETTINGS, block)]
         if not block.headed or not self.keys or len(block.columns) > MAX_COLUMNS:
@@ -187,8 +190,6 @@ class _View:
             names = self.block.labels(self.keys[0])
             if all(len(name) >= _SHORTEST_HEADING and roles.is_plain(name) for name in names):
                 return len(free) > 1  # a list that lies on its side
-        if corner_role(corner := self.headings[self.keys[0]]) and not self.key(self.keys[0]):
-            return bool(free) and (len(free) > 1 or bool(re.search(r"[/\\]", corner)))
         if not self.named:
             return False
         own = [self.headings[k] for k in self.numeric]
@@ -323,7 +324,8 @@ class _View:
             heading = self.headings[k]
             if bracketed := _BRACKETED.fullmatch(heading):
                 yield 0, bracketed[1], bracketed[2]
-            if is_role(over[k]) and not is_role(heading) and heading != over[k]:
+            is_name = not roles.is_plain(heading) or len(heading) < _SHORTEST_HEADING
+            if is_role(over[k]) and is_name and not is_role(heading) and heading != over[k]:
                 yield 1, over[k], heading
             if is_role(heading) and over[k] and not roles.meanings(over[k]):
                 yield 2, heading, over[k]
@@ -372,7 +374,7 @@ def _find_margins(part: Part, others: list[Part], roles: Roles) -> None:
             if len(name) < _SHORTEST_HEADING or folded(name) in listed or not (own := roles.meanings(name)):
                 return False
             if folded(name) in shared:
-                return roles.is_plain(name) and own[0].role == "capacity" and not has_capacity
+                return roles.is_plain(name) and own[0].role == "capacity" and not has_capacity and folded(name) != "max"
             return roles.is_plain(name) or is_matched
 
         def is_rule(name: str) -> bool:

@@ -144,12 +144,16 @@ def _vote(side: Side, roles: Roles) -> int:
             beside = [next((n for n in block.names if roles.meanings(n) or roles.given(n)), "")]
     said = {name: roles.given(name, block.names) or [m.role for m in roles.meanings(name)] for name in beside}
     has_weight = any(own[:1] == ["weight"] for own in said.values())
-    return vote + sum(_by_role(name, own, has_weight, roles) for name, own in said.items() if own)
+    return vote + sum(_by_role(name, own, has_weight, roles, block.names) for name, own in said.items() if own)
 
 
-def _by_role(name: str, own: list[str], has_weight: bool, roles: Roles) -> int:
+def _by_role(name: str, own: list[str], has_weight: bool, roles: Roles, within: list[str]) -> int:
     """What an amount beside a side says of it."""
     role = own[0]
+    if role == "weight" and roles.given(name, within):
+        return -_BY_RULE
+    if role == "weight" and roles.may_limit(name):
+        return _BY_WORD
     if role in ("capacity", "max_tasks"):
         is_sure = roles.is_plain(name) and own == [role] and not mentions(name, "budget limit")
         if role in roles.mapped or (is_sure and not has_weight):

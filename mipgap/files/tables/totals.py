@@ -145,7 +145,7 @@ def _sums_up(values: Floats, line: int, addends: Ints, worded: bool) -> bool:
     telling = sums & (own != 0) & (np.count_nonzero(np.nan_to_num(others), axis=0) > 1 - worded)
     if worded:
         means = np.abs(own - total / np.maximum(np.isfinite(others).sum(axis=0), 1)) <= 5 * _CENT
-        return bool(2 * telling.sum() >= np.isfinite(own).sum() > 0 or (means.all() and len(own) > 1 and (others != own).any()))
+        return bool(2 * telling.sum() >= np.isfinite(own).sum() > 0 or ((means | np.isnan(own)).all() and means.sum() > 1 and (others != own).any()))
     return bool(telling.any() and (sums | np.isnan(own) | (others == own).all(axis=0)).all())
 
 
@@ -256,7 +256,7 @@ def _sections(side: Side, roles: Roles) -> Iterator[_Line]:
             continue
         elif _FOOTNOTE.match(name) or (everywhere is not None and folded(name) not in everywhere and (side.kind != "task" or starts_table or part.shape is Shape.MATRIX or rows[0] == k == 0)):
             yield line
-        elif (starts_table and not (block.headed and "/" in side.heading)) or (needs_amount and part.shape is not Shape.CHOICES and side.kind != "task") or (everywhere is not None and folded(name) not in everywhere):
+        elif (starts_table and not block.has_both_keys) or (needs_amount and part.shape is not Shape.CHOICES and side.kind != "task") or (everywhere is not None and folded(name) not in everywhere):
             if not starts_table:
                 log.warning('%s: "%s" has no values, and is left out. Give %s if that is right.', line.place, name, flag("ignore", name))
             yield line
