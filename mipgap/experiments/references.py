@@ -9,8 +9,8 @@ from mipgap.experiments.design import Instance
 from mipgap.files import csv_layout
 from mipgap.files.disk import read_text
 from mipgap.files.tables.grid import unshield
-from mipgap.files.tables.parts import folded
 from mipgap.files.tables.numbers import Numbers
+from mipgap.files.tables.parts import folded
 
 NAMES = ("instance", "file", "name")
 VALUES = ("best_value", "optimum", "reference", "best", "value", "objective")

@@ -160,7 +160,9 @@ def _of_table(table: ElementTree.Element, struck: set[str]) -> Markup:
         if own.get("visibility", "visible") != "visible":
             markup.concealed.columns += columns[:MAX_COLUMNS]
     for rows, row, of_row in _repeated(table.iterfind(".//{*}table-row"), "rows"):
-        filled = [cell for cell in _repeated(iter(row), "columns") if len(cell[1]) or "formula" in cell[2]]
+        filled = [
+            cell for cell in _repeated(iter(row), "columns") if len(cell[1]) or "formula" in cell[2]
+        ]
         if filled and of_row.get("visibility", "visible") != "visible":
             markup.concealed.rows += rows
         for columns, cell, own in filled:

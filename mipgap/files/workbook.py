@@ -31,7 +31,9 @@ def grids(path: Path) -> list[Grid]:
         for sheet in book.sheets_metadata:
             source, own = f'{path}, sheet "{sheet.name}"', marked.get(sheet.name, markup.Markup())
             if own.area > MAX_CELLS:
-                raise InputError(f"{source}: it is too large. The limit is {MAX_ENTRIES:,} entries.")
+                raise InputError(
+                    f"{source}: it is too large. The limit is {MAX_ENTRIES:,} entries."
+                )
             if sheet.typ == SheetTypeEnum.WorkSheet:
                 rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
                 found.append(_grid(source, sheet.name, rows, own))
@@ -114,5 +116,3 @@ def _cell(value: Any) -> Cell:
         minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
         return f"{'-' * (value.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return value if isinstance(value, Unreadable) else str(value).removesuffix(" 00:00:00")
-
-

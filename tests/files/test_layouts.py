@@ -43,7 +43,10 @@ class Writer:
         self.capacity = numbers.integers(20, 90, m) / 2
         self.allowed = numbers.random((m, n)) < draw.choice([0.8, 1])
         self.allowed[0], self.allowed[:, 0] = True, True
-        self.maximize, self.ticks = draw.random() < 0.3, draw.choice([None, ("yes", "no"), ("x", "")])
+        self.maximize, self.ticks = (
+            draw.random() < 0.3,
+            draw.choice([None, ("yes", "no"), ("x", "")]),
+        )
         self.agent, self.task, cost, profit, *rest = draw.choice(SPELLINGS)
         self.price, (self.load, self.limit, self.may) = profit if self.maximize else cost, rest
         self.money, self.time = draw.choice(MONEY), draw.choice(TIMES)
@@ -67,7 +70,9 @@ class Writer:
 
     def matrix(self, cell, margins=False):
         rows = [[self.random.choice(["", self.agent]), *self.tasks]]
-        rows += [[a, *(cell(i, j) for j in range(len(self.tasks)))] for i, a in enumerate(self.agents)]
+        rows += [
+            [a, *(cell(i, j) for j in range(len(self.tasks)))] for i, a in enumerate(self.agents)
+        ]
         if cell == self.cost_cell and self.maybe():
             sums = (self.cost * (self.allowed | bool(self.ticks))).sum(axis=0)
             rows.append([self.total, *map(self.money, sums)])
@@ -127,7 +132,9 @@ class Writer:
             return {"Plan": [row for block in blocks for row in (*block, [])]}
         height = max(map(len, blocks))
         blocks = [block + [[""] * len(block[0])] * (height - len(block)) for block in blocks]
-        return {"Plan": [[c for row in rows for c in (*row, "")] for rows in zip(*blocks, strict=True)]}
+        return {
+            "Plan": [[c for row in rows for c in (*row, "")] for rows in zip(*blocks, strict=True)]
+        }
 
     def save(self, folder):
         sheets, delimiter = self.sheets(), self.random.choice([None, ",", ";", "\t"])

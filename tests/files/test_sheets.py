@@ -27,7 +27,10 @@ ACROSS = "Roof,Fence,Deck,Gate"
 ROWS = "Ines,51,32,74,20 / Omar,45,38,61,27 / Yuki,58,29,66,23"
 TIMES = "Ines,5,3,7,2 / Omar,4,3,6,2 / Yuki,5,2,6,2"
 MATRIX = f"Name,{ACROSS} / {ROWS}"
-STAFF, JOBS = "Name,Hours / Ines,9 / Omar,8 / Yuki,11", "Name,Hours / Roof,5 / Fence,3 / Deck,7 / Gate,2"
+STAFF, JOBS = (
+    "Name,Hours / Ines,9 / Omar,8 / Yuki,11",
+    "Name,Hours / Roof,5 / Fence,3 / Deck,7 / Gate,2",
+)
 BOOK = {"Staff": STAFF, "Jobs": JOBS, "Costs": MATRIX}
 TICKS = f",{ACROSS} / Ines,x,x,,x / Omar,x,,x,x / Yuki,,x,x,x"
 
@@ -59,7 +62,10 @@ QUIET = {
         RATED,
     ),
     "a rate in a title": (
-        BOOK | {"Costs": f"Cost per hour /  / ,{ACROSS} / Ines,20,20,20,20 / Omar,35,35,35,35 / Yuki,28,28,28,28"},
+        BOOK
+        | {
+            "Costs": f"Cost per hour /  / ,{ACROSS} / Ines,20,20,20,20 / Omar,35,35,35,35 / Yuki,28,28,28,28"
+        },
         RATED,
     ),
     "a rate in German": (
@@ -69,44 +75,91 @@ QUIET = {
         },
         RATED,
     ),
-    "French": ({"Données": pairs("Salarié,Tâche,Coût (€),Durée,Capacité", "{a},{t},{c},{h},{b}")}, PLAIN),
+    "French": (
+        {"Données": pairs("Salarié,Tâche,Coût (€),Durée,Capacité", "{a},{t},{c},{h},{b}")},
+        PLAIN,
+    ),
     "Portuguese": (
-        {"Dados": pairs("Funcionário,Tarefa,Custo,Horas necessárias,Horas disponíveis", "{a},{t},R$ {c},{h},{b}")},
+        {
+            "Dados": pairs(
+                "Funcionário,Tarefa,Custo,Horas necessárias,Horas disponíveis",
+                "{a},{t},R$ {c},{h},{b}",
+            )
+        },
         PLAIN,
     ),
-    "pairs under other words": ({"Data": pairs("Fitter,Site,Cost,Hours,Capacity", "{a},{t},{c},{h},{b}")}, PLAIN),
+    "pairs under other words": (
+        {"Data": pairs("Fitter,Site,Cost,Hours,Capacity", "{a},{t},{c},{h},{b}")},
+        PLAIN,
+    ),
     "pairs with IDs and row numbers": (
-        {"Data": pairs("Staff ID,Staff name,Job no.,Job,Cost,Hours,Capacity", "{i},{a},{j},{t},{c},{h},{b}")},
+        {
+            "Data": pairs(
+                "Staff ID,Staff name,Job no.,Job,Cost,Hours,Capacity", "{i},{a},{j},{t},{c},{h},{b}"
+            )
+        },
         PLAIN,
     ),
-    "pairs beside lists": (BOOK | {"Costs": None, "Quotes": pairs("Who,What,Price", "{a},{t},{c}")}, PLAIN),
+    "pairs beside lists": (
+        BOOK | {"Costs": None, "Quotes": pairs("Who,What,Price", "{a},{t},{c}")},
+        PLAIN,
+    ),
     "a header that comes again": (
-        {"Data": " /  / ".join(pairs("Worker,Job,Cost,Hours,Capacity", "{a},{t},{c},{h},{b}", [i]) for i in range(3))},
+        {
+            "Data": " /  / ".join(
+                pairs("Worker,Job,Cost,Hours,Capacity", "{a},{t},{c},{h},{b}", [i])
+                for i in range(3)
+            )
+        },
         PLAIN,
     ),
     "a tableau with tasks down": (
-        {"Sheet1": "Job,Hours,Ines,Omar,Yuki / Roof,5,51,45,58 / Fence,3,32,38,29 / Deck,7,74,61,66 / Gate,2,20,27,23 /  / Hours available,,9,8,11"},
+        {
+            "Sheet1": "Job,Hours,Ines,Omar,Yuki / Roof,5,51,45,58 / Fence,3,32,38,29 / Deck,7,74,61,66 / Gate,2,20,27,23 /  / Hours available,,9,8,11"
+        },
         PLAIN,
     ),
     "a tableau with totals": (
-        {"Week 12": f"Depot,{ACROSS},Supply / Ines,51,32,74,20,9 / Omar,45,38,61,27,8 / Yuki,58,29,66,23,11 / Demand,5,3,7,2,17"},
+        {
+            "Week 12": f"Depot,{ACROSS},Supply / Ines,51,32,74,20,9 / Omar,45,38,61,27,8 / Yuki,58,29,66,23,11 / Demand,5,3,7,2,17"
+        },
         PLAIN,
     ),
     "blocks side by side": (
-        {"Plan": "Staff,,,Jobs,,,Costs / " + beside(beside(STAFF + " / ,", *[""] * 5), *JOBS.split(" / ")).replace(" / ", ",,{} / ").format(*MATRIX.split(" / "))},
+        {
+            "Plan": "Staff,,,Jobs,,,Costs / "
+            + beside(beside(STAFF + " / ,", *[""] * 5), *JOBS.split(" / "))
+            .replace(" / ", ",,{} / ")
+            .format(*MATRIX.split(" / "))
+        },
         PLAIN,
     ),
     "blocks with no gaps": ({"Plan": f"Costs / {MATRIX} / Staff / {STAFF} / Jobs / {JOBS}"}, PLAIN),
     "lists on their sides": (
-        {"Plan": f"Cost / {MATRIX} /  / Job,{ACROSS} / Hours,5,3,7,2 /  / Person,Ines,Omar,Yuki / Capacity,9,8,11"},
+        {
+            "Plan": f"Cost / {MATRIX} /  / Job,{ACROSS} / Hours,5,3,7,2 /  / Person,Ines,Omar,Yuki / Capacity,9,8,11"
+        },
         PLAIN,
     ),
     "two matrices under one header": (
-        {"Plan": f",Cost,,,,Hours,,,, / Name,{ACROSS},{ACROSS},Capacity / " + beside(beside(ROWS, "5,3,7,2", "4,3,6,2", "5,2,6,2"), 9, 8, 11)},
+        {
+            "Plan": f",Cost,,,,Hours,,,, / Name,{ACROSS},{ACROSS},Capacity / "
+            + beside(beside(ROWS, "5,3,7,2", "4,3,6,2", "5,2,6,2"), 9, 8, 11)
+        },
         BY_PAIR,
     ),
     "a column for each agent's cost": (
-        {"Staff": STAFF, "Jobs": beside(JOBS, "Cost Ines,Cost Omar,Cost Yuki", "51,45,58", "32,38,29", "74,61,66", "20,27,23")},
+        {
+            "Staff": STAFF,
+            "Jobs": beside(
+                JOBS,
+                "Cost Ines,Cost Omar,Cost Yuki",
+                "51,45,58",
+                "32,38,29",
+                "74,61,66",
+                "20,27,23",
+            ),
+        },
         PLAIN,
     ),
     "row numbers, notes and a unit row": (
@@ -135,12 +188,22 @@ QUIET = {
         PLAIN,
     ),
     "a total with no label": (BOOK | {"Staff": STAFF + " / ,28"}, PLAIN),
-    "ticks and crosses": (BOOK | {"Qualified": f",{ACROSS} / Ines,✓,✓,x,✓ / Omar,✓,x,✓,✓ / Yuki,x,✓,✓,✓"}, LIMITED),
+    "ticks and crosses": (
+        BOOK | {"Qualified": f",{ACROSS} / Ines,✓,✓,x,✓ / Omar,✓,x,✓,✓ / Yuki,x,✓,✓,✓"},
+        LIMITED,
+    ),
     "availability": (BOOK | {"Availability": TICKS.replace("x", "Y")}, LIMITED),
-    "a list of forbidden pairs": (BOOK | {"Not allowed": "Person,Job / Ines,Deck / Omar,Fence / Yuki,Roof"}, LIMITED),
-    "tasks that an agent cannot do": (BOOK | {"Staff": beside(STAFF, "Cannot do", "Deck", "fence", "Roof")}, LIMITED),
+    "a list of forbidden pairs": (
+        BOOK | {"Not allowed": "Person,Job / Ines,Deck / Omar,Fence / Yuki,Roof"},
+        LIMITED,
+    ),
+    "tasks that an agent cannot do": (
+        BOOK | {"Staff": beside(STAFF, "Cannot do", "Deck", "fence", "Roof")},
+        LIMITED,
+    ),
     "agents that may do a task": (
-        BOOK | {"Jobs": beside(JOBS, "Eligible staff", '"Ines, Omar"', "Ines; Yuki", "Omar/Yuki", "")},
+        BOOK
+        | {"Jobs": beside(JOBS, "Eligible staff", '"Ines, Omar"', "Ines; Yuki", "Omar/Yuki", "")},
         LIMITED,
     ),
     "skills in two columns": (
@@ -168,7 +231,10 @@ QUIET = {
         PLAIN,
     ),
     "a blank hour forbids under a rate": (
-        {"Staff": beside(STAFF, "Hourly rate", 20, 35, 28), "Hours": f",{ACROSS} / Ines,5,3,-,2 / Omar,5,,7,2 / Yuki,n/a,3,7,2"},
+        {
+            "Staff": beside(STAFF, "Hourly rate", 20, 35, 28),
+            "Hours": f",{ACROSS} / Ines,5,3,-,2 / Omar,5,,7,2 / Yuki,n/a,3,7,2",
+        },
         GAP(RATED.cost, HOURS, CAPACITY, allowed=ALLOWED, **NAMES),
     ),
 }
@@ -192,7 +258,9 @@ def test_a_limit_on_jobs_is_the_capacity_if_a_weight_has_no_other(workbook, head
 def test_a_rule_s_name_in_a_data_file(tmp_path):
     text = "param setup_cost := A x 4 A y 5; param min_hours := x 2 y 3; param max_jobs := A 9;"
     (tmp_path / "p.dat").write_text(text)
-    assert mipgap.read(tmp_path / "p.dat") == GAP([[4, 5]], [2, 3], 9, agents="A".split(), tasks=[*"xy"])
+    assert mipgap.read(tmp_path / "p.dat") == GAP(
+        [[4, 5]], [2, 3], 9, agents=["A"], tasks=[*"xy"]
+    )
 
 
 def test_a_task_that_is_a_sum_by_chance_stays(workbook):
@@ -257,7 +325,12 @@ def test_money(workbook, cell, value):
         (["1:30", "45 min", "2h 15m", "2 h"], "Capacity", [1.5, 0.75, 2.25, 2], CAPACITY),
         (["1:30", "0:45", "2:15", "2:00"], "Capacity (min)", [90, 45, 135, 120], CAPACITY),
         (["0:20", "0:50", "0:10", "1:00"], "Capacity", [20, 50, 10, 60], [540, 480, 660]),
-        ([datetime.time(1, 30), datetime.timedelta(hours=26), 3, 4], "Hours", [1.5, 26, 3, 4], CAPACITY),
+        (
+            [datetime.time(1, 30), datetime.timedelta(hours=26), 3, 4],
+            "Hours",
+            [1.5, 26, 3, 4],
+            CAPACITY,
+        ),
     ],
 )
 def test_durations(workbook, cells, capacity, weights, capacities):
@@ -271,7 +344,9 @@ def test_durations(workbook, cells, capacity, weights, capacities):
 
 def test_a_rate_by_the_hour_pays_for_minutes(workbook):
     jobs = "Job,Minutes / Roof,300 / Fence,180 / Deck,420 / Gate,120"
-    problem = mipgap.read(workbook({"Staff": beside(STAFF, "Hourly rate", 20, 35, 28), "Jobs": jobs}))
+    problem = mipgap.read(
+        workbook({"Staff": beside(STAFF, "Hourly rate", 20, 35, 28), "Jobs": jobs})
+    )
     assert problem == GAP(RATED.cost, np.multiply(HOURS, 60), np.multiply(CAPACITY, 60), **NAMES)
 
 
@@ -312,7 +387,10 @@ def test_true_is_not_the_number_one(workbook):
 
 
 def test_map_names_a_column_of_one_sheet(workbook):
-    sheets = BOOK | {"Staff": beside(STAFF, "Next", 1, 2, 3), "Jobs": beside(JOBS, "Next", 4, 3, 2, 1)}
+    sheets = BOOK | {
+        "Staff": beside(STAFF, "Next", 1, 2, 3),
+        "Jobs": beside(JOBS, "Next", 4, 3, 2, 1),
+    }
     problem = mipgap.read(workbook(sheets), map={"capacity": "Staff:Next"}, ignore=["Jobs:Next"])
     assert problem == GAP(COST, HOURS, [1, 2, 3], **NAMES)
     with pytest.raises(InputError, match="--ignore Nope matches no name"):
@@ -334,18 +412,22 @@ DOUBTS = {
     "an unused column": BOOK | {"Jobs": beside(JOBS, "Priority", 1, 3, 2, 1)},
     "an unused sheet": BOOK | {"Last year": f"Name,{ACROSS} / {TIMES}"},
     "unused ticks": BOOK | {"Sheet4": TICKS},
-    "an unused table": {"Plan": f"Costs / {MATRIX} /  / Staff / {STAFF} /  / Jobs / {JOBS} /  / Van,Age / Red,3 / Blue,4"},
+    "an unused table": {
+        "Plan": f"Costs / {MATRIX} /  / Staff / {STAFF} /  / Jobs / {JOBS} /  / Van,Age / Red,3 / Blue,4"
+    },
     "a rate beside a cost": BOOK | {"Staff": beside(STAFF, "Hourly rate", 20, 35, 28)},
     "two costs": BOOK | {"Prices": MATRIX},
     "two weights": BOOK | {"Jobs": beside(JOBS, "Size", 1, 3, 2, 1)},
-    "two capacities": BOOK | {"Staff": beside(STAFF.replace("Hours", "Capacity"), "Limit", 1, 2, 3)},
+    "two capacities": BOOK
+    | {"Staff": beside(STAFF.replace("Hours", "Capacity"), "Limit", 1, 2, 3)},
     "a score": BOOK | {"Costs": None, "Scores": MATRIX},
     "a matrix of something": BOOK | {"Costs": None, "Grumbles": MATRIX},
     "a unit cost": {"Data": pairs("Depot,Customer,Unit cost,Demand,Supply", "{a},{t},{c},{h},{b}")},
     "an unknown cost": {"Data": pairs("Worker,Job,Pain,Hours,Capacity", "{a},{t},{c},{h},{b}")},
     "an unknown weight": {"Data": pairs("Worker,Job,Cost,Crates,Capacity", "{a},{t},{c},{h},{b}")},
     "an unknown capacity": {"Data": pairs("Worker,Job,Cost,Hours,Ceiling", "{a},{t},{c},{h},{b}")},
-    "a weight by elimination": BOOK | {"Staff": STAFF.replace("Hours", "Capacity"), "Jobs": JOBS.replace("Hours", "Crates")},
+    "a weight by elimination": BOOK
+    | {"Staff": STAFF.replace("Hours", "Capacity"), "Jobs": JOBS.replace("Hours", "Crates")},
     "a capacity by elimination": BOOK | {"Staff": STAFF.replace("Hours", "Ceiling")},
     "unknown sides": {"Data": pairs("Left,Right,Cost", "{a},{t},{c}")},
     "only hours": {"Staff": STAFF, "Hours": f"Name,{ACROSS} / {TIMES}"},

@@ -36,14 +36,27 @@ def readings(line: Line, long: LongTable | None, numbers: Numbers) -> list[Table
     else:
         found = list(_of_matrix(line, Matrix(part.block.grid, role, numbers, unit)))
     if not found:
-        what = "a table of numbers, with labels on both sides or none" if amount_of(role) in PAIRWISE else "one list of numbers, with or without labels"
+        what = (
+            "a table of numbers, with labels on both sides or none"
+            if amount_of(role) in PAIRWISE
+            else "one list of numbers, with or without labels"
+        )
         raise InputError(f"{line.source}: expected the {role} as {what}.")
     per = per_what(line.said) or next((own.per for own in dressed if own.per), None)
     written = any(own.unit for own in dressed)
     if role in ("allowed", "forbidden"):
         found = list(map(as_allowed, found))
     return [
-        replace(table, source=line.source, read=cache(table.read), name=line.name, heading=line.said, unit=unit, per=per, written=written)
+        replace(
+            table,
+            source=line.source,
+            read=cache(table.read),
+            name=line.name,
+            heading=line.said,
+            unit=unit,
+            per=per,
+            written=written,
+        )
         for table in found
     ]
 
@@ -52,14 +65,22 @@ def _of_matrix(line: Line, matrix: Matrix) -> Iterator[Table]:
     """Those of its readings that agree with what is known of its sides."""
     part, role = line.part, amount_of(line.role)
     down, across = (side.kind if side else None for side in (part.down, part.across))
-    for table in matrix.readings(sure=len(part.sides) == 2 and line.is_matrix and bool(down) and not _is_counted(line)):
+    for table in matrix.readings(
+        sure=len(part.sides) == 2 and line.is_matrix and bool(down) and not _is_counted(line)
+    ):
         if len(table.axes) == 2 and (len(line.keys) != 1 or role in ("cost", "weight")):
             if line.is_matrix:
                 kinds = zip(table.axes, (down, across), strict=True)
                 table = replace(table, axes=tuple(replace(a, kind=k or a.kind) for a, k in kinds))
             yield table
         elif len(table.axes) == 1 and (role != "cost" or len(line.keys) == 1):
-            kind = line.keys[0] if len(line.keys) == 1 and role in PAIRWISE else "agent" if role == "rate" else None
+            kind = (
+                line.keys[0]
+                if len(line.keys) == 1 and role in PAIRWISE
+                else "agent"
+                if role == "rate"
+                else None
+            )
             yield replace(table, axes=(replace(table.axes[0], kind=kind),))
 
 
@@ -73,5 +94,13 @@ def listed_pairs(role: str, source: str, long: LongTable) -> Table:
     keys = long.key("agent"), long.key("task")
     entries = tuple(key.position for key in keys)
     axes = tuple(key.axis for key in keys)
-    table = Table(role, source, axes, lambda: np.ones(len(entries[0])), lambda *_: source, listed=True, entries=entries)
+    table = Table(
+        role,
+        source,
+        axes,
+        lambda: np.ones(len(entries[0])),
+        lambda *_: source,
+        listed=True,
+        entries=entries,
+    )
     return as_allowed(table)

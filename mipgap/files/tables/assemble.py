@@ -73,7 +73,9 @@ def assemble(
         turns = []
         for tables in _orientations(choice):
             try:
-                turns.append(_Fit(tables, *(_side(tables, kind, gone) for kind in ("agent", "task"))))
+                turns.append(
+                    _Fit(tables, *(_side(tables, kind, gone) for kind in ("agent", "task")))
+                )
             except _Misfit as misfit:
                 misfits.append(misfit)
         fitting += [turns] * bool(turns)
@@ -101,7 +103,12 @@ def assemble(
     tables, factor = in_one_unit(first)
     arguments = _arguments(turns[0]._replace(tables=tables), factor)
     arguments |= stated(turns[0].agents.axis, turns[0].tasks.axis) | dict(given)
-    for name, power in (("capacity", 1), ("min_load", 1), ("max_overtime", 1), ("overtime_cost", -1)):
+    for name, power in (
+        ("capacity", 1),
+        ("min_load", 1),
+        ("max_overtime", 1),
+        ("overtime_cost", -1),
+    ):
         if factor != 1 and name in given:  # a flag speaks in the weights' own unit
             arguments[name] = tidy(np.asarray(given[name], float) * factor**power)
     try:
@@ -156,12 +163,19 @@ def _side(tables: Tables, kind: str, gone: set[str]) -> _Side:
     ranked = sorted(labelled, key=lambda r: (tables[r].default is not None, tables[r].listed))
     leader = ranked[0] if ranked else next(iter(axes))
     lead, merit = axes[leader], float(kind == "task")
-    whole = [set(map(folded, axes[r].labels or ())) for r in ranked if gone and tables[r].default is None]
+    whole = [
+        set(map(folded, axes[r].labels or ())) for r in ranked if gone and tables[r].default is None
+    ]
     left = {folded(name) for name in gone if any(folded(name) not in names for names in whole)}
     if left and lead.labels:
-        kept, place = [k for k, name in enumerate(lead.labels) if folded(name) not in left], lead.place
+        kept, place = (
+            [k for k, name in enumerate(lead.labels) if folded(name) not in left],
+            lead.place,
+        )
         labels = tuple(lead.labels[k] for k in kept)
-        lead = replace(lead, size=len(kept), labels=labels, place=place and (lambda k: place(kept[k])))
+        lead = replace(
+            lead, size=len(kept), labels=labels, place=place and (lambda k: place(kept[k]))
+        )
     guesses = sum(a.guessed for table in tables.values() for a in table.axes)
     positions: dict[str, list[int] | None] = {}
     for role, axis in axes.items():
@@ -222,7 +236,9 @@ def _match(
     loose = {folded(name): exact[name] for name in given if name in spare}
     found = [exact[name] if name in exact else loose.pop(folded(name), -1) for name in wanted]
     merit += sum(k >= 0 for k in found) / max(len(found), 1)
-    for k in [k for k in sorted(set(range(len(given))) - set(found)) if folded(given[k]) not in left][:1]:
+    for k in [
+        k for k in sorted(set(range(len(given))) - set(found)) if folded(given[k]) not in left
+    ][:1]:
         place = axis.place(k) if axis.place else table.source
         cause = f'{kind} "{given[k]}" is not in {leading.source}.'
         raise _Misfit(f"{place}: {cause} {_advice(given[k])}", merit)
@@ -276,8 +292,12 @@ def _arguments(fit: _Fit, factor: float) -> dict[str, Given]:
         allowed &= tables.pop(role).of_pairs(agent, task) > 0
     agent, task, values = agent[allowed], task[allowed], values[allowed]
     if -1 in (fit.agents.positions.get(leading.table.role) or ()) and leading.table.default is None:
-        name = (fit.agents.axis.labels or ())[(fit.agents.positions[leading.table.role] or []).index(-1)]
-        logging.getLogger("mipgap").warning('%s: agent "%s" is not in it, and gets no task.', leading.table.source, name)
+        name = (fit.agents.axis.labels or ())[
+            (fit.agents.positions[leading.table.role] or []).index(-1)
+        ]
+        logging.getLogger("mipgap").warning(
+            '%s: agent "%s" is not in it, and gets no task.', leading.table.source, name
+        )
     price = tables.pop("cost", None) or tables.pop("rate", None)
     found = {role: _checked(table, agent, task) for role, table in tables.items()}
     if price:
@@ -285,7 +305,9 @@ def _arguments(fit: _Fit, factor: float) -> dict[str, Given]:
             values = price.of_pairs(agent, task)
         keys = price.keys(agent, task)
         price.refuse(np.isnan(values), values, keys, "Fill it in.")
-        price.refuse(np.abs(values) > MAX_NUMBER, values, keys, "To forbid a pair, leave its cost empty.")
+        price.refuse(
+            np.abs(values) > MAX_NUMBER, values, keys, "To forbid a pair, leave its cost empty."
+        )
         if price.table.role == "rate":
             by = "distance" if "distance" in found else "weight"
             divisor = rate_divisor(price.table, fit.tables[by], factor if by == "weight" else 1)
@@ -310,7 +332,8 @@ def _checked(table: "_Arranged", agent: Ints, task: Ints) -> Floats:
     keys = table.keys(agent, task) if amount in ("weight", "distance") else every
     values = table.at(*keys)
     faults = {
-        "Fill it in, or leave the pair's cost empty too.": (amount in ("weight", "distance")) & np.isnan(values),
+        "Fill it in, or leave the pair's cost empty too.": (amount in ("weight", "distance"))
+        & np.isnan(values),
         "Each agent needs one, and not a negative one.": (amount == "capacity") & ~(values >= 0),
         "It must not be negative.": (amount != "unassigned_cost") & (values < 0),
         "It must be a whole number.": (amount in COUNTS) & (values > np.floor(values)),

@@ -9,9 +9,26 @@ import numpy as np
 from mipgap.common.arrays import Ints
 from mipgap.common.errors import InputError
 from mipgap.files.tables import words
-from mipgap.files.tables.grid import HEADER_ROWS, MAX_CELLS, Cell, Column, Grid, PackedRows, column_letters
+from mipgap.files.tables.grid import (
+    HEADER_ROWS,
+    MAX_CELLS,
+    Cell,
+    Column,
+    Grid,
+    PackedRows,
+    column_letters,
+)
 from mipgap.files.tables.numbers import Kind, is_text, kind_of, label, may_be_name, name_in
-from mipgap.files.tables.roles import Roles, corner_role, english, heads_labels, key_role, likely_side, mentions, unit_word
+from mipgap.files.tables.roles import (
+    Roles,
+    corner_role,
+    english,
+    heads_labels,
+    key_role,
+    likely_side,
+    mentions,
+    unit_word,
+)
 
 SAMPLE_ROWS = 200  # show what a column holds
 _MOST_BREAKS = 2000  # with more gaps and lone cells than this, they are how one table is written
@@ -76,7 +93,9 @@ class Block:
     def has_both_keys(self) -> bool:
         """Whether its corner says "machine / job" or the like, as only a matrix's does."""
         corner = self.headings[self.columns[0]]
-        return bool(corner_role(corner)) and len({key_role(w) for w in english(corner)} - {None}) == 2
+        return (
+            bool(corner_role(corner)) and len({key_role(w) for w in english(corner)} - {None}) == 2
+        )
 
     @property
     def source(self) -> str:
@@ -125,7 +144,9 @@ class Block:
         packed, code, new = self.grid.packed, self.code.copy(), Column.of(labels)
         is_filled = np.array([cell != "" for cell in new.distinct])[new.code]
         code[int(self.headed) :, column] = (len(packed.distinct) + new.code) * is_filled
-        rows = PackedRows([*packed.distinct, *new.distinct], packed.code, packed.start, packed.width)
+        rows = PackedRows(
+            [*packed.distinct, *new.distinct], packed.code, packed.start, packed.width
+        )
         return replace(self, grid=replace(self.grid, rows=rows).with_codes(code))
 
     def transposed(self) -> "Block":
@@ -276,7 +297,9 @@ def _starts_table(
         if known > 1 and is_header:
             return True
         is_wider = len(cells) > np.count_nonzero(code[before], axis=1).max()
-        return (is_header and not amounts.any()) or (gap and (is_wider or len(before) == 1 and is_header))
+        return (is_header and not amounts.any()) or (
+            gap and (is_wider or (len(before) == 1 and is_header))
+        )
     is_narrow = len(cells) <= _MOST_SETTING_CELLS and numbers.sum() == 1 < amounts.sum()
     is_setting = is_narrow and is_text(cells[0]) and bool(roles.meanings(cells[0]))
     return gap and (is_setting or (is_text(cells[0]) and bool(roles.key(cells[0]))))
@@ -313,7 +336,9 @@ def _stands_apart(grid: Grid, code: Ints, roles: Roles, left: Ints, right: Ints)
         return not np.isin(rows[1], rows[0]).all()
     if not np.array_equal(*rows):
         return not mentions(heading, words.REMARKS)
-    is_beside = roles.is_plain(heading) and not roles.meanings(heading)[0].role.startswith(("cost", "weight"))
+    is_beside = roles.is_plain(heading) and not roles.meanings(heading)[0].role.startswith(
+        ("cost", "weight")
+    )
     return len(set(first.tolist())) == len(first) and not is_beside
 
 
@@ -321,7 +346,9 @@ def _block(grid: Grid, roles: Roles) -> Block | None:
     """None if it is only text, a cell to a row."""
     code = grid.packed.matrix()
     kinds = _kinds(grid, code[: 2 * HEADER_ROWS])
-    for i, j in np.argwhere((kinds[:-1] == Kind.NUMBER) & (kinds[1:] == Kind.TEXT))[:SAMPLE_ROWS].tolist():
+    for i, j in np.argwhere((kinds[:-1] == Kind.NUMBER) & (kinds[1:] == Kind.TEXT))[
+        :SAMPLE_ROWS
+    ].tolist():
         if may_be_name(grid.packed.distinct[code[i, j]]) and Kind.NUMBER not in kinds[i + 1 :, j]:
             kinds[i, j] = Kind.TEXT  # "1st choice" over names
     filled, numbers = (kinds != Kind.EMPTY).sum(axis=1), (kinds == Kind.NUMBER).sum(axis=1)
@@ -348,7 +375,9 @@ def _header(grid: Grid, kinds: Ints, roles: Roles) -> tuple[int, bool]:
     def known(row: int) -> int:
         cells = [cell for cell in grid.rows[row][:SAMPLE_ROWS] if is_text(cell)]
         within = [grid.name]
-        return sum(bool(roles.is_plain(c) or heads_labels(c) or roles.given(c, within)) for c in cells)
+        return sum(
+            bool(roles.is_plain(c) or heads_labels(c) or roles.given(c, within)) for c in cells
+        )
 
     for row in np.flatnonzero(filled[:HEADER_ROWS] > 1).tolist():
         if wide[row] and known(row) > 1 and _is_wordy(grid.rows[row]):
@@ -363,15 +392,24 @@ def _header(grid: Grid, kinds: Ints, roles: Roles) -> tuple[int, bool]:
         names = (kinds == Kind.TEXT).sum(axis=1) + (kinds[:, kinds.any(axis=0).argmax()] == 0)
         return max(options, key=lambda k: (names[k] + filled[k] * (sign < 0), sign * k)), True
     top = int(data[0]) if len(data) else int((filled > 1).argmax())
-    while top and (numbers[top - 1] or Kind.MARK in kinds[top - 1]) and not _is_remark(kinds, top - 1):
+    while (
+        top and (numbers[top - 1] or Kind.MARK in kinds[top - 1]) and not _is_remark(kinds, top - 1)
+    ):
         top -= 1
     first = int(kinds[top:].any(axis=0).argmax())
     if top and filled[top - 1] == 1 and filled[top] == 2 and not kinds[top - 1, : first + 1].any():
         return top - 1, True  # over a list, with an empty corner
     corner = [*grid.rows[top], ""][first]
-    is_corner = corner == "" or (is_text(corner) and (roles.key(corner) or (heads_labels(corner) and (filled[top] > 2 or "/" in str(corner)))))
+    is_corner = corner == "" or (
+        is_text(corner)
+        and (
+            roles.key(corner) or (heads_labels(corner) and (filled[top] > 2 or "/" in str(corner)))
+        )
+    )
     names_down = is_text(corner) or Kind.TEXT in kinds[top:, first]
-    is_mixed = (kinds[top, first + 1 :] == Kind.TEXT).any() and not (kinds[top + 1 :, first + 1 :] == Kind.TEXT).any()
+    is_mixed = (kinds[top, first + 1 :] == Kind.TEXT).any() and not (
+        kinds[top + 1 :, first + 1 :] == Kind.TEXT
+    ).any()
     return top, bool(top + 1 < len(kinds) and (is_mixed or (is_corner and names_down)))
 
 
@@ -398,7 +436,15 @@ def _with_whole_headings(block: Block) -> Block:
         empty = [k for k in block.columns[1:] if headings[k] == "" and k < len(above)]
         changed = {k: above[k] for k in empty if above[k] != ""}
     first = block.columns[0]
-    if len(block.body) > 1 and block.body[0][first:][:1] == [""] and _is_units(units := block.body[0]):
-        changed |= {k: f"{headings[k]} ({label(unit).strip('()[]')})" for k, unit in enumerate(units) if unit != ""}
+    if (
+        len(block.body) > 1
+        and block.body[0][first:][:1] == [""]
+        and _is_units(units := block.body[0])
+    ):
+        changed |= {
+            k: f"{headings[k]} ({label(unit).strip('()[]')})"
+            for k, unit in enumerate(units)
+            if unit != ""
+        }
         block = block.without(rows=[0])
     return block.with_headings(changed) if changed else block

@@ -54,19 +54,33 @@ def choice_table(line: Line, long: LongTable) -> Table:
 def is_maximised(line: Line, roles: Roles, is_told: bool) -> bool:
     """Whether the line of the cost holds what is better when larger. `is_told` by a flag."""
     said, names = line.said, [line.said, *line.part.names]
-    if roles.profit or is_profit(said) or (said != line.heading and any(map(is_profit, names[1:2]))):
+    if (
+        roles.profit
+        or is_profit(said)
+        or (said != line.heading and any(map(is_profit, names[1:2])))
+    ):
         return True
     is_score = mentions(said, words.SCORES, words.OTHER_PROFITS)
-    is_cost = mentions(said, words.AMOUNTS["cost"], "rank ranking choice") and not mentions(said, "saving")
+    is_cost = mentions(said, words.AMOUNTS["cost"], "rank ranking choice") and not mentions(
+        said, "saving"
+    )
     if "cost" in roles.mapped or is_cost or not is_score or line.role == "rate":
         return False
     if any(map(_ONE_IS_BEST.search, names)):
         return False
     is_rank = mentions(said, "preference") and _is_ranking(line)
     if not is_told:
-        how, own, rival = ("ranks, of which 1 is best", "cost", "profit") if is_rank else ("profits, and maximised", "profit", "cost")
+        how, own, rival = (
+            ("ranks, of which 1 is best", "cost", "profit")
+            if is_rank
+            else ("profits, and maximised", "profit", "cost")
+        )
         logging.getLogger("mipgap").warning(
-            "%s is read as %s. Give %s if that is right, or %s.", line.source, how, flag(own, line.name), flag(rival, line.name)
+            "%s is read as %s. Give %s if that is right, or %s.",
+            line.source,
+            how,
+            flag(own, line.name),
+            flag(rival, line.name),
         )
     return not is_rank
 
@@ -79,6 +93,9 @@ def _is_ranking(line: Line) -> bool:
         ways = [list(values[:, line.part.items]), list(values[:, line.part.items].T)]
     else:
         keys = (block.column(side.column).code for side in line.part.sides)
-        ways = [np.split(values[np.argsort(key), line.column], np.cumsum(np.bincount(key))) for key in keys]
+        ways = [
+            np.split(values[np.argsort(key), line.column], np.cumsum(np.bincount(key)))
+            for key in keys
+        ]
     ordered = ([np.sort(own[np.isfinite(own)]) for own in way] for way in ways)
     return any(all((own == np.arange(len(own)) + 1).all() for own in way) for way in ordered)

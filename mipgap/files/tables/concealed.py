@@ -65,4 +65,6 @@ def _warn(grid: Grid, what: str, places: list[int] | list[str], outcome: str) ->
         more = f" and {len(places) - _MOST_LISTED} more" * (len(places) > _MOST_LISTED)
         listed = ", ".join(map(str, places[:_MOST_LISTED])) + more
         plural = "s" * (len(places) > 1)
-        logging.getLogger("mipgap").warning("%s, %s%s %s: %s.", grid.source, what, plural, listed, outcome)
+        logging.getLogger("mipgap").warning(
+            "%s, %s%s %s: %s.", grid.source, what, plural, listed, outcome
+        )

@@ -27,7 +27,11 @@ def named_pairs(lines: list[Line], numbers: Numbers) -> Iterator[Table]:
     The lines that these come from are marked as used, and those that fit nothing lose their role.
     """
     own = [line for line in lines if line.role in ("allowed", "forbidden")]
-    texts = [line for line in own if line.holds == Kind.TEXT and line.column is not None and len(line.keys) == 1]
+    texts = [
+        line
+        for line in own
+        if line.holds == Kind.TEXT and line.column is not None and len(line.keys) == 1
+    ]
     known = {kind: _labels([line.part for line in lines], kind, own) for kind in KEYS if texts}
     skills: dict[str, list[tuple[Line, Listed]]] = {"agent": [], "task": []}
     for line in texts:
@@ -44,9 +48,14 @@ def named_pairs(lines: list[Line], numbers: Numbers) -> Iterator[Table]:
         wanted = set().union(*needed.values()) - _ANY
         have = [*skills["agent"], *_ticked(lines, wanted, numbers)]
         if have := [(line, held) for line, held in have if wanted & set().union(*held.values())]:
-            held = {name: set().union(*(own.get(name, ()) for _, own in have)) for name in have[0][1]}
+            held = {
+                name: set().union(*(own.get(name, ()) for _, own in have)) for name in have[0][1]
+            }
             require_size(len(held) * len(needed), need.source)
-            fits = [[own - _ANY <= has or bool(has & _ANY) for own in needed.values()] for has in held.values()]
+            fits = [
+                [own - _ANY <= has or bool(has & _ANY) for own in needed.values()]
+                for has in held.values()
+            ]
             source = f"{need.source} and {have[0][0].source}"
             yield _table(source, "agent", list(held), list(needed), np.array(fits))
             for line in (need, *(line for line, _ in have)):
@@ -62,9 +71,18 @@ def _labels(parts: list[Part], kind: str, marks: list[Line]) -> dict[str, str]:
     ticks = {line.part for line in marks if line.column is None}
     for part in dict.fromkeys(parts):
         for side in part.sides:
-            if side.kind == kind and (side.peers or part not in ticks) and not (side.across and part.shape is Shape.CHOICES):
+            if (
+                side.kind == kind
+                and (side.peers or part not in ticks)
+                and not (side.across and part.shape is Shape.CHOICES)
+            ):
                 labels = side.labels()
-                for names in [labels, *map(part.block.labels, (k for k in side.columns[1:] if k in part.block.columns))]:
+                for names in [
+                    labels,
+                    *map(
+                        part.block.labels, (k for k in side.columns[1:] if k in part.block.columns)
+                    ),
+                ]:
                     if len(set(names)) == len(set(labels)):
                         found = dict(zip(map(folded, names), labels, strict=True)) | found
     return found
@@ -73,8 +91,14 @@ def _labels(parts: list[Part], kind: str, marks: list[Line]) -> dict[str, str]:
 def _listed(line: Line, known: dict[str, str]) -> Listed:
     def split(text: str) -> set[str]:
         parts = [text] if folded(text) in known else _SEPARATORS.split(text)
-        parts = [own for part in parts for own in ([part] if folded(part) in known else re.split(r"[/+&]| and ", part))]
-        return {folded(part) for part in parts} - (MISSING | DASHES) - {""} | ({folded(text)} & known.keys())
+        parts = [
+            own
+            for part in parts
+            for own in ([part] if folded(part) in known else re.split(r"[/+&]| and ", part))
+        ]
+        return {folded(part) for part in parts} - (MISSING | DASHES) - {""} | (
+            {folded(text)} & known.keys()
+        )
 
     cells = line.part.block.labels(line.column or 0)
     return dict(zip(line.part.sides[0].labels(), map(split, cells), strict=True))
@@ -84,45 +108,73 @@ def _by_name(line: Line, listed: Listed, known: dict[str, str]) -> Table:
     """An empty cell sets no limit."""
     kind, names = line.keys[0], list(dict.fromkeys(known.values()))
     require_size(len(listed) * len(names), line.source)
-    index, marked = {name: k for k, name in enumerate(names)}, np.zeros((len(listed), len(names)), bool)
+    index, marked = (
+        {name: k for k, name in enumerate(names)},
+        np.zeros((len(listed), len(names)), bool),
+    )
     for row, own in enumerate(listed.values()):
         for name in sorted(own - _ANY - known.keys())[:1]:
             place = line.part.block.grid.place(row + 1, line.column or 0, line.heading)
-            raise InputError(f'{place}: there is no {other(kind)} "{name}". Correct it, or give {flag("ignore", line.name)}.')
+            raise InputError(
+                f'{place}: there is no {other(kind)} "{name}". Correct it, or give {flag("ignore", line.name)}.'
+            )
         marked[row, [index[known[name]] for name in own & known.keys()]] = True
         marked[row] |= bool(own & _ANY - known.keys()) or (not own and line.role == "allowed")
     if line.role == "allowed" and kind == "agent" and not all(listed.values()):
-        logging.getLogger("mipgap").warning("%s: an agent whose cell is empty may do every task.", line.source)
-    return _table(line.source, kind, list(listed), names, marked if line.role == "allowed" else ~marked)
+        logging.getLogger("mipgap").warning(
+            "%s: an agent whose cell is empty may do every task.", line.source
+        )
+    return _table(
+        line.source, kind, list(listed), names, marked if line.role == "allowed" else ~marked
+    )
 
 
 def _ticked(lines: list[Line], wanted: set[str], numbers: Numbers) -> Iterator[tuple[Line, Listed]]:
     """The skills that agents have by a tick under the skill's name."""
     for line in lines:
         part, block = line.part, line.part.block
-        if line.role not in (None, "allowed") or line.holds == Kind.TEXT or not part.down or part.shape is Shape.PAIRS:
+        if (
+            line.role not in (None, "allowed")
+            or line.holds == Kind.TEXT
+            or not part.down
+            or part.shape is Shape.PAIRS
+        ):
             continue
         columns = part.items if line.column is None else [line.column]
         cells = {k: block.column(k) for k in columns}
         names = {k: folded(label(block.headings[k])) for k in columns}
         is_turned = part.down.kind == "task" and bool(wanted & part.down.names())
-        if not (wanted & set(names.values()) or is_turned) or (is_turned and line.column is not None):
+        if not (wanted & set(names.values()) or is_turned) or (
+            is_turned and line.column is not None
+        ):
             continue
         flat = [column.distinct[code] for column in cells.values() for code in column.code.tolist()]
-        ticks = numbers.read(block.grid, flat, lambda _: line.source, "allowed").reshape(len(columns), -1)  # noqa: B023
+        ticks = numbers.read(block.grid, flat, lambda _: line.source, "allowed").reshape(
+            len(columns), -1
+        )
         across, down = [label(block.headings[k]) for k in columns], part.down.labels()
         agents, skills, ticks = (across, down, ticks) if is_turned else (down, across, ticks.T)
-        yield line, {name: {folded(skills[k]) for k in np.flatnonzero(row)} for name, row in zip(agents, ticks, strict=True)}
+        yield (
+            line,
+            {
+                name: {folded(skills[k]) for k in np.flatnonzero(row)}
+                for name, row in zip(agents, ticks, strict=True)
+            },
+        )
 
 
 def _table(source: str, kind: str, down: list[str], across: list[str], allowed: Mask) -> Table:
     axes = Axis(len(down), tuple(down), kind), Axis(len(across), tuple(across), other(kind))
-    return Table("allowed", source, axes, lambda: allowed.astype(np.float64), lambda *_: source, default=1.0)
+    return Table(
+        "allowed", source, axes, lambda: allowed.astype(np.float64), lambda *_: source, default=1.0
+    )
 
 
 def as_allowed(table: Table) -> Table:
     """A table of ticks, with 1 where the pair may be chosen. A list of pairs is all there are."""
     read, is_forbidden = table.read, table.role == "forbidden"
     if table.entries:
-        table = replace(table, default=float(is_forbidden) if table.default is None else table.default)
+        table = replace(
+            table, default=float(is_forbidden) if table.default is None else table.default
+        )
     return replace(table, read=lambda: 1 - read()) if is_forbidden else table

@@ -119,7 +119,11 @@ class PackedRows(Sequence[list[Cell]]):
     def matrix(self) -> Ints:
         """The codes as rows × columns. It may be a view, so it is not to be changed."""
         rows, wide = len(self), int(self.width.max(initial=0))
-        if rows and (self.width == wide).all() and self.start[-1] - self.start[0] == (rows - 1) * wide:
+        if (
+            rows
+            and (self.width == wide).all()
+            and self.start[-1] - self.start[0] == (rows - 1) * wide
+        ):
             return self.code[self.start[0] :][: rows * wide].reshape(rows, wide)
         code = np.zeros((rows, wide), np.int32)
         for width in np.unique(self.width).tolist():
@@ -147,7 +151,9 @@ class Grid:
     numbers: Sequence[int] | Ints  # of the rows, from 1
     delimiter: str = ""  # for a CSV
     concealed: Concealed = field(default_factory=Concealed)
-    across: Sequence[int] = ()  # if its rows are the sheet's columns: each column's row in the sheet
+    across: Sequence[
+        int
+    ] = ()  # if its rows are the sheet's columns: each column's row in the sheet
 
     @property
     def packed(self) -> PackedRows:
@@ -162,7 +168,9 @@ class Grid:
         start = np.arange(len(code)) * code.shape[1]
         if rows is not None:
             start, width, numbers = start[rows], width[rows], numbers[rows]
-        return replace(self, rows=PackedRows(packed.distinct, code.ravel(), start, width), numbers=numbers)
+        return replace(
+            self, rows=PackedRows(packed.distinct, code.ravel(), start, width), numbers=numbers
+        )
 
     def place(self, row: int, column: int, heading: Cell = "") -> str:
         """A cell's place as the user sees it."""

@@ -27,9 +27,7 @@ class Matrix:
             if len(row) <= self.columns[-1]:
                 cause = f"the row has {len(row)} cells, but another has {self.columns[-1] + 1}."
                 raise grid.error(k, len(row), f"{cause} Is it cut off?")
-        self.cells = [
-            [row[k] if k < len(row) else "" for k in self.columns] for row in rows
-        ]
+        self.cells = [[row[k] if k < len(row) else "" for k in self.columns] for row in rows]
         numbers.notice({cell for row in self.cells[1:] for cell in row[len(used) > 1 :]})
 
     def readings(self, sure: bool = False) -> Iterator[Table]:
@@ -61,9 +59,7 @@ class Matrix:
         names = [row[0] for row in self.cells[header:]] if labelled else None
         headings = self.cells[0][labelled:] if header else None
         down = self._axis(len(body), names, lambda k: grid.place(top + k, self.columns[0]), sure)
-        across = self._axis(
-            len(columns), headings, lambda k: grid.place(0, columns[k]), sure
-        )
+        across = self._axis(len(columns), headings, lambda k: grid.place(0, columns[k]), sure)
         if sure:
             down = replace(down, kind=corner_role(self.cells[0][0]))
 
@@ -98,7 +94,13 @@ class Matrix:
             if isinstance(cell, Unreadable):
                 raise InputError(f"{place(k)}: {cell.cause}")
         names = [name_in(self.grid, cell) for cell in cells]
-        return Axis(size, tuple(names), None, place, guessed=not (sure or any(may_be_name(c) and c != "" for c in cells)))
+        return Axis(
+            size,
+            tuple(names),
+            None,
+            place,
+            guessed=not (sure or any(may_be_name(c) and c != "" for c in cells)),
+        )
 
 
 def _is_heading(axis: Axis) -> bool:

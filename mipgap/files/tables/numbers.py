@@ -106,7 +106,10 @@ def undressed(text: str) -> Dressed | None:
 
 def ordinal(name: object) -> int | None:
     """The 2 of "2nd choice", "Choice 2" and "Second choice"."""
-    found = (int(w) if w.isdecimal() else _ORDINALS.index(w) + 1 if w in _ORDINALS else 0 for w in english(name, brackets=True))
+    found = (
+        int(w) if w.isdecimal() else _ORDINALS.index(w) + 1 if w in _ORDINALS else 0
+        for w in english(name, brackets=True)
+    )
     return next(filter(None, found), None)
 
 
@@ -261,14 +264,20 @@ class Numbers:
 
 def _bare(cells: list[Cell], dressed: dict[Cell, Dressed]) -> list[str]:
     """The texts among the cells, without what stands around a number."""
-    own = (dressed[cell].number if cell in dressed else cell for cell in cells) if dressed else cells
+    own = (
+        (dressed[cell].number if cell in dressed else cell for cell in cells) if dressed else cells
+    )
     return [cell for cell in own if isinstance(cell, str)]
 
 
 def _require_alike(cells: list[Cell], dressed: dict[Cell, Dressed], error: CellError) -> None:
     """Refuse two currencies, and two units unless both are times."""
-    currencies = {_SAME_MONEY.get(d.currency, d.currency): c for c, d in dressed.items() if d.currency}
-    units = {"time" if d.unit in (CLOCK, *SECONDS) else d.unit: c for c, d in dressed.items() if d.unit}
+    currencies = {
+        _SAME_MONEY.get(d.currency, d.currency): c for c, d in dressed.items() if d.currency
+    }
+    units = {
+        "time" if d.unit in (CLOCK, *SECONDS) else d.unit: c for c, d in dressed.items() if d.unit
+    }
     if units and units.keys() != {"time"}:
         bare = (c for c in cells if c not in dressed and kind_of(c) == Kind.NUMBER)
         if (other := next((c for c in bare if label(c) not in ("0", "")), None)) is not None:

@@ -90,14 +90,25 @@ def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
     give_roles(lines, roles, [*hints.given, *settings, *["makespan"] * is_makespan])
     roles.require_used(source)
     found = [[table] for table in named_pairs(lines, numbers)]
-    for part in dict.fromkeys([*(line.part for line in lines), *(p for p in parts if p.shape is Shape.PAIRS)]):
-        found += _read_part(part, [line for line in lines if line.part is part], rules, hints, unused)
+    for part in dict.fromkeys(
+        [*(line.part for line in lines), *(p for p in parts if p.shape is Shape.PAIRS)]
+    ):
+        found += _read_part(
+            part, [line for line in lines if line.part is part], rules, hints, unused
+        )
     held = {amount_of(tables[0].role) for tables in found} | rules.stated.keys()
-    unused += [own for role, (_, own) in settings.items() if role in held and role not in hints.given]
+    unused += [
+        own for role, (_, own) in settings.items() if role in held and role not in hints.given
+    ]
     stated = {role: value for role, (value, _) in settings.items() if role not in held}
     hints = replace(hints, given=stated | dict(hints.given))
     problem = problem_from_tables(source, found, unused, hints, rules, gone)
-    sides = [side for part in parts for side in part.sides if side.kind and not re.search(r"[/\\]", side.heading)]
+    sides = [
+        side
+        for part in parts
+        for side in part.sides
+        if side.kind and not re.search(r"[/\\]", side.heading)
+    ]
     worded = [side for side in sides if side.heading and not mentions(side.heading, words.FILLERS)]
     problem._headings = {str(s.kind): s.heading for s in worded[::-1]} | dict(problem._headings)
     return problem
@@ -111,28 +122,46 @@ def _without_ignored(block: Block, roles: Roles) -> Block | None:
         return None
     names = block.names
     above = [*block.above, *[""] * len(block.headings)]
-    columns = [k for k in block.columns if block.headings[k] != "" and roles.ignores(block.headings[k], names)]
+    columns = [
+        k
+        for k in block.columns
+        if block.headings[k] != "" and roles.ignores(block.headings[k], names)
+    ]
     columns += [k for k in block.columns if above[k] != "" and roles.ignores(above[k], names)]
     rows = np.zeros(len(block.body), bool)
     for k in (k for k in block.columns if block.holds[k] == Kind.TEXT and k in block.columns[:3]):
         cells = block.column(k)
-        rows |= np.array([is_text(c) and roles.ignores(c, names) for c in cells.distinct], bool)[cells.code]
+        rows |= np.array([is_text(c) and roles.ignores(c, names) for c in cells.distinct], bool)[
+            cells.code
+        ]
     block = block.without(np.flatnonzero(rows).tolist(), columns)
     return block if block.columns and len(block.body) else None
 
 
-def _settings(parts: list[Part], roles: Roles) -> tuple[dict[str, tuple[float, Unused]], list[Unused]]:
+def _settings(
+    parts: list[Part], roles: Roles
+) -> tuple[dict[str, tuple[float, Unused]], list[Unused]]:
     """The values that hold for all agents or tasks, such as "Max jobs per person, 3"."""
     found, unused = dict[str, tuple[float, Unused]](), []
     for block in (part.block for part in parts if part.shape is Shape.SETTINGS):
         for row in block.body:
             name, value, *_ = [*(cell for cell in row if cell != ""), ""]
             own = Unused(f'{block.source}, row "{label(name)}"', label(name), keys=())
-            said = roles.given(name) or [m.role for m in roles.meanings(name)[:1] if roles.is_plain(name)]
+            said = roles.given(name) or [
+                m.role for m in roles.meanings(name)[:1] if roles.is_plain(name)
+            ]
             role, (number,) = next(iter(said), ""), roughly([value])
             is_single = role == "max_agents" or (role in AMOUNTS and len(keys_of(role)) == 1)
-            is_hours = named_unit(label(name)) in (None, "hours") and not mentions(name, "total budget day daily")
-            if is_single and is_hours and np.isfinite(number) and role not in found and re.fullmatch(r"[^.,]*([.,]\d\d?)?\D*|[\d.]*0\.\d+", label(value)):
+            is_hours = named_unit(label(name)) in (None, "hours") and not mentions(
+                name, "total budget day daily"
+            )
+            if (
+                is_single
+                and is_hours
+                and np.isfinite(number)
+                and role not in found
+                and re.fullmatch(r"[^.,]*([.,]\d\d?)?\D*|[\d.]*0\.\d+", label(value))
+            ):
                 found[role] = int(number) if number % 1 == 0 else number, own
                 log.info("  %s: %s", role, own.source)
             else:
@@ -145,12 +174,27 @@ def _read_part(
 ) -> list[list[Table]]:
     """The readings of each of its lines that holds amounts. Its rules go to `rules`."""
     roles, block, found = hints.roles, part.block, []
-    named = next((role for name in block.names[:1] for role in roles.given(name) or [m.role for m in roles.meanings(name)[:1]]), None)
-    is_bare = part.shape is Shape.PAIRS and not any(line.role or line.holds == Kind.NUMBER for line in lines)
+    named = next(
+        (
+            role
+            for name in block.names[:1]
+            for role in roles.given(name) or [m.role for m in roles.meanings(name)[:1]]
+        ),
+        None,
+    )
+    is_bare = part.shape is Shape.PAIRS and not any(
+        line.role or line.holds == Kind.NUMBER for line in lines
+    )
     is_listing = is_bare and named in ("allowed", "forbidden", "pinned")
     long = None
-    if part.shape is not Shape.MATRIX and (is_listing or any(line.role not in (None, "names") for line in lines)):
-        long = LongTable(block, _key_columns(part, lines), [line.column for line in lines if line.role and line.column is not None])
+    if part.shape is not Shape.MATRIX and (
+        is_listing or any(line.role not in (None, "names") for line in lines)
+    ):
+        long = LongTable(
+            block,
+            _key_columns(part, lines),
+            [line.column for line in lines if line.role and line.column is not None],
+        )
     if long and is_listing and named == "pinned":
         rules.take_column("pinned", long, long.columns["agent"])
     elif long and is_listing:
@@ -160,16 +204,33 @@ def _read_part(
     elif is_bare and not lines:
         unused.append(Unused(block.source, block.name))
     for line in lines:
-        if line.role in OTHER_RULES and not (long and rules.take_column(line.role, long, line.column or 0)):
+        if line.role in OTHER_RULES and not (
+            long and rules.take_column(line.role, long, line.column or 0)
+        ):
             line.role = None
         if line.role is None and line.lost != "" and line.holds != Kind.EMPTY:
-            is_count = line.holds == Kind.NUMBER and len(line.cells) > 2 and list(map(label, line.cells)) == [str(k + 1) for k in range(len(block.body))] and not line.heading
+            is_count = (
+                line.holds == Kind.NUMBER
+                and len(line.cells) > 2
+                and list(map(label, line.cells)) == [str(k + 1) for k in range(len(block.body))]
+                and not line.heading
+            )
             matters = line.holds != Kind.TEXT or bool(_MAY_MATTER.search(line.heading or line.name))
-            unused.append(Unused(line.source, line.name, matters and not is_count, line.keys * (line.holds == Kind.NUMBER), line.lost))
+            unused.append(
+                Unused(
+                    line.source,
+                    line.name,
+                    matters and not is_count,
+                    line.keys * (line.holds == Kind.NUMBER),
+                    line.lost,
+                )
+            )
         elif line.role and line.role not in (*OTHER_RULES, "names"):
             if line.doubt:
                 log.warning("%s %s.", line.source, line.doubt)
-            profit = line.role in ("cost", "rate") and is_maximised(line, roles, "maximize" in hints.given)
+            profit = line.role in ("cost", "rate") and is_maximised(
+                line, roles, "maximize" in hints.given
+            )
             found.append([replace(t, profit=profit) for t in readings(line, long, rules.numbers)])
     return found
 
@@ -209,7 +270,9 @@ def problem_from_tables(
                 f"{by_role[role][0].source} and {tables[0].source} could both be the {role}. "
                 f"Choose one, as with {flag(amount_of(role), tables[0].name)}."
             )
-        by_role[role] = [replace(t, role=role, profit=t.profit or hints.roles.profit) for t in tables]
+        by_role[role] = [
+            replace(t, role=role, profit=t.profit or hints.roles.profit) for t in tables
+        ]
     makespan = (rules.settings | dict(hints.given)).get("objective") == "makespan"
     if makespan and not by_role.keys() & {"cost", "rate"} and (weights := by_role.get("weight")):
         by_role["weight"] = [table for table in weights if len(table.axes) == 2]
@@ -223,31 +286,47 @@ def problem_from_tables(
     order = ["cost", "rate", *(a + ending for a in AMOUNTS for ending in hints.roles.resources)]
     by_role = {role: by_role[role] for role in dict.fromkeys([*order, *by_role]) if role in by_role}
     problem = assemble(
-        source, by_role, hints.rows, lambda *sides: rules.arguments(*sides), hints.given, gone or set()
+        source,
+        by_role,
+        hints.rows,
+        lambda *sides: rules.arguments(*sides),
+        hints.given,
+        gone or set(),
     )
-    problem._headings = {r: t[0].heading for r, t in by_role.items() if t[0].heading and r in AMOUNTS}
+    problem._headings = {
+        r: t[0].heading for r, t in by_role.items() if t[0].heading and r in AMOUNTS
+    }
     for role, place in rules.stated.items():
         log.info("  %s: %s", role, place)
     _report(unused)
     if "weight" in by_role and not stated & {"capacity", "min_load", "objective", "rate"}:
-        log.warning("%s: nothing limits this weight. If it has a limit, add a column of capacities.", by_role["weight"][0].source)
+        log.warning(
+            "%s: nothing limits this weight. If it has a limit, add a column of capacities.",
+            by_role["weight"][0].source,
+        )
     return problem
 
 
 def _require_tables(
-    source: object, found: dict[str, list[Table]], stated: set[str], unused: list[Unused], roles: Roles
+    source: object,
+    found: dict[str, list[Table]],
+    stated: set[str],
+    unused: list[Unused],
+    roles: Roles,
 ) -> None:
     """`stated` has the roles that were `found`, the other rules and the flags."""
     limits = found.get("capacity", [])[:1]
     spare = [own for own in unused if own.matters and "task" in own.keys]
-    is_count = any(mentions(t.heading, "place seat slot spot space vacancy") for t in limits)
+    is_count = any(mentions(t.heading, words.PLACES) for t in limits)
     is_count |= any(mentions(t.heading, words.CHOICES) for t in found.get("cost", []))
     # Each task counts as 1, unless the capacity has a unit, or the weight may have been missed.
     counted = not any(t.unit for t in limits) and (is_count or not spare)
     limited = stated & _BINDING and "overtime_cost" not in stated
     needs = {
         "cost": not stated & {"objective", "rate"},
-        "weight": bool(stated & {"min_load", "objective"}) or ("rate" in stated and "distance" not in stated) or ("capacity" in stated and not counted),
+        "weight": bool(stated & {"min_load", "objective"})
+        or ("rate" in stated and "distance" not in stated)
+        or ("capacity" in stated and not counted),
         "capacity": not limited and "capacity" not in stated,
     }
     further = [amount + r for r in roles.resources for amount in ("weight", "capacity")]
@@ -257,14 +336,26 @@ def _require_tables(
         wanted = {"cost": set(KEYS), "weight": {"task"}, "capacity": {"agent"}}[amount_of(role)]
         options = [own for own in unused if own.matters and wanted <= set(own.keys)]
         name = options[0].name if options else ""
-        if role == "cost" and not name and len(found.get("weight", [Table])[0].axes if "weight" in found else ()) == 2:
+        if (
+            role == "cost"
+            and not name
+            and len(found.get("weight", [Table])[0].axes if "weight" in found else ()) == 2
+        ):
             name = found["weight"][0].name
-        advice = f"Name it with a flag such as {flag(amount_of(role), name)}." if name else f'Add a column or a sheet named "{role}".'
+        advice = (
+            f"Name it with a flag such as {flag(amount_of(role), name)}."
+            if name
+            else f'Add a column or a sheet named "{role}".'
+        )
         if role == "weight" and name and not any(t.unit for t in limits) and "rate" not in stated:
             advice += f" If each task counts as 1, give {' '.join(flag('ignore', own.name) for own in spare)}."
         if role == "capacity":
             advice += " If each agent takes one task, give --max-tasks 1."
-        seen = f" Not recognised: {'; '.join(own.source for own in unused[:_MOST_NAMED])}." if unused else ""
+        seen = (
+            f" Not recognised: {'; '.join(own.source for own in unused[:_MOST_NAMED])}."
+            if unused
+            else ""
+        )
         if not found and not name:
             advice = "Expected a header with agent, task, cost, weight and capacity, or a matrix of costs with labels."
         raise InputError(f"{source}: found no {role}. {advice}{seen}")
@@ -276,6 +367,11 @@ def _report(unused: list[Unused]) -> None:
     rest = sorted((own for own in unused if own.matters), key=lambda own: not own.lost)
     for own in rest[:_MOST_NAMED]:
         instead = f", or {flag(own.lost, own.name)} to use it instead" if own.lost else ""
-        log.warning("%s is not used. Give %s if that is right%s.", own.source, flag("ignore", own.name), instead)
+        log.warning(
+            "%s is not used. Give %s if that is right%s.",
+            own.source,
+            flag("ignore", own.name),
+            instead,
+        )
     if rest[_MOST_NAMED:]:
         log.warning("Also not used: %s.", "; ".join(own.source for own in rest[_MOST_NAMED:]))

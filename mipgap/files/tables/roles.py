@@ -160,7 +160,8 @@ def likely_side(name: object) -> str | None:
 
 def heads_labels(name: object) -> bool:
     """Whether it says no more than "ID", "#" or "Nurse no." does."""
-    return all(word in _FILLERS or word in _SIDES or word == "of" for word in english(name))
+    own = english(name) or english(name, brackets=True)
+    return all(word in _FILLERS or word in _SIDES or word == "of" for word in own)
 
 
 def corner_role(name: object) -> str | None:
@@ -213,7 +214,9 @@ class Meaning(NamedTuple):
 class Roles:
     """The everyday names, overruled by the user's `--map` and `--ignore`."""
 
-    def __init__(self, given: Mapping[str, str] | None, ignored: Iterable[str] | str | None = None) -> None:
+    def __init__(
+        self, given: Mapping[str, str] | None, ignored: Iterable[str] | str | None = None
+    ) -> None:
         if given is not None and not isinstance(given, Mapping):
             raise InputError('map must be a mapping, such as {"cost": "Price"}.')
         self.mapped = {str(role).lower(): str(name) for role, name in (given or {}).items()}
@@ -230,7 +233,11 @@ class Roles:
         self._plain = {word: role for role in KEYS for word in _KEY_WORDS[role].split()}
         self._likely = {w: k for k in KEYS for w in word_set(vocabulary.LIKELY_KEYS[k])}
         self._plain |= {word: key for key in _PLAIN_WORDS for word in _PLAIN_WORDS[key].split()}
-        self._plain |= {"".join(words_of(self.mapped[k].split(":")[-1])[:1]): k for k in KEYS if k in self.mapped}
+        self._plain |= {
+            "".join(words_of(self.mapped[k].split(":")[-1])[:1]): k
+            for k in KEYS
+            if k in self.mapped
+        }
 
     def given(self, name: object, within: Iterable[str] = ()) -> list[str]:
         """The roles that `--map` gives to a name, which stands in a sheet or table of these names."""

@@ -15,7 +15,9 @@ from mipgap.files.tables.numbers import Kind, is_plain_number, is_text, label, o
 from mipgap.files.tables.parts import Part, Shape, folded
 from mipgap.files.tables.roles import (
     KEYS,
+    LIKELY,
     PAIRWISE,
+    SURE,
     Roles,
     corner_role,
     english,
@@ -69,7 +71,9 @@ class _View:
     def labels(self) -> set[str]:
         """All that could be the name of an agent or a task, down any column."""
         holds = self.block.holds
-        own = (k for k in self.block.columns[:SAMPLE_ROWS] if holds[k] == Kind.TEXT or k in self.keys)
+        own = (
+            k for k in self.block.columns[:SAMPLE_ROWS] if holds[k] == Kind.TEXT or k in self.keys
+        )
         return set().union(*map(self.values, own))
 
     @cached_property
@@ -99,12 +103,32 @@ class _View:
             if self.key(k):
                 return True
             if block.holds[k] == Kind.TEXT:
-                is_rule = any(m.role not in ("cost", "weight", "capacity") for m in roles.meanings(heading)[:1])
-                is_amount = roles.is_plain(heading) and not (mentions(heading, "resource") and self.is_elsewhere(k))
+                is_rule = any(
+                    m.role not in ("cost", "weight", "capacity")
+                    for m in roles.meanings(heading)[:1]
+                )
+                is_amount = roles.is_plain(heading) and not (
+                    mentions(heading, "resource") and self.is_elsewhere(k)
+                )
                 return is_first or not (is_rule or is_amount or mentions(heading, words.REMARKS))
+            if likely_side(heading) and len(english(heading)) == 1:  # "Store" may be a name too
+                theirs = (
+                    name for other in self.others for name in list(other.headings.values())[1:]
+                )
+                if len(block.body) == 1 or heading in theirs:
+                    return False
             if is_first and (heads_labels(heading) or re.search(r"[/\\]", heading)):
                 return not roles.is_plain(heading) or bool(corner_role(heading))
-            return bool(heading) and heads_labels(heading) and (mentions(heading, words.FILLERS) or not english(heading) or k <= block.columns[1])
+            return (
+                bool(heading)
+                and heads_labels(heading)
+                and (
+                    mentions(heading, words.FILLERS)
+                    or not english(heading)
+                    or k <= block.columns[1]
+                )
+                and heading != "no"
+            )
 
         return list(filter(may_label, block.columns[:SAMPLE_ROWS]))
 
@@ -154,7 +178,11 @@ class _View:
         block = self.block
         if block.has_both_keys and len(block.columns) > 1:
             items = block.columns[1:]
-            return [Part(Shape.MATRIX, block, items=items).add_side(block.columns[:1]).add_side([], True)]
+            return [
+                Part(Shape.MATRIX, block, items=items)
+                .add_side(block.columns[:1])
+                .add_side([], True)
+            ]
         if self._is_settings():
             return [Part(Shape.SETTINGS, block)]
         if not block.headed or not self.keys or len(block.columns) > MAX_COLUMNS:
@@ -177,10 +205,19 @@ class _View:
         numbers = [k for k in block.columns if block.holds[k] == Kind.NUMBER]
         if len(block.columns) < 2 or len(numbers) > 1 or len(block.body) > SAMPLE_ROWS:
             return False
-        if block.holds[first] != Kind.TEXT or self.key(first) or self.hits or self.is_elsewhere(first):
+        if (
+            block.holds[first] != Kind.TEXT
+            or self.key(first)
+            or self.hits
+            or self.is_elsewhere(first)
+        ):
             return False
         names = block.labels(first)
-        return 2 * sum(len(name) >= _SHORTEST_HEADING and self.roles.is_plain(name) for name in names) >= len(names) and not self.named
+        return (
+            2 * sum(len(name) >= _SHORTEST_HEADING and self.roles.is_plain(name) for name in names)
+            >= len(names)
+            and not self.named
+        )
 
     def _is_matrix(self) -> bool:
         free, roles = self.free, self.roles
@@ -194,8 +231,21 @@ class _View:
             return False
         own = [self.headings[k] for k in self.numeric]
         if self.named == "cost":
-            said = [m.role for name in own if roles.is_plain(name) for m in roles.meanings(name)[:1]]
-            return bool(free) and not {"cost", "rate"} & set(said[: len(own) - len(free) + 1] if len(free) < 2 else ())
+            said = [
+                m.role
+                for name in own
+                if roles.is_plain(name)
+                for m in roles.meanings(name)[:1]
+                if m.strength > LIKELY or not free
+            ]
+            is_blank = not self.headings[self.keys[0]] and not {"cost", "rate"} & {
+                self.roles.everyday(n) for n in own
+            }
+            return (
+                len(free) > 1
+                or (is_blank and len(own) == 1)
+                or bool(free and not {"cost", "rate"} & set(said))
+            )
         said = [m.role for name in own for m in roles.meanings(name)[:1]]
         return len(free) > 1 and (self.named not in said or len(free) > 2 * len(said) + 1)
 
@@ -207,24 +257,45 @@ class _View:
         if part.shape is Shape.MATRIX:
             return self.named in ("cost", "rate") or (not self.named and bool(self.hits))
         names = [self.headings[k] for k in self.numeric]
-        found = [m.role for name in names if self.roles.is_plain(name) for m in self.roles.meanings(name)[:1]]
+        found = [
+            m.role
+            for name in names
+            if self.roles.is_plain(name)
+            for m in self.roles.meanings(name)[:1]
+        ]
         found += [role for k in self.numeric for role in self.given(k)]
         is_wide = len(self.free) > 2 * len(found) and not self.others
-        return part.shape in (Shape.PAIRS, Shape.CHOICES) or (bool({"cost", "rate"} & set(found)) and not is_wide)
+        return part.shape in (Shape.PAIRS, Shape.CHOICES) or (
+            bool({"cost", "rate"} & set(found)) and not is_wide
+        )
 
     def _leading_keys(self) -> list[int]:
         """The labels of a matrix come before its numbers."""
         columns, holds = self.block.columns, self.block.holds
-        is_name = lambda k: holds[k] != Kind.TEXT and likely_side(self.headings[k]) and not mentions(self.headings[k], words.FILLERS) and k != columns[0]  # noqa: E731
-        leading = itertools.takewhile(lambda k: (k in self.keys and not is_name(k)) or holds[k] == Kind.TEXT, columns)
+        is_name = lambda k: (
+            holds[k] != Kind.TEXT
+            and likely_side(self.headings[k])
+            and not mentions(self.headings[k], words.FILLERS)
+            and k != columns[0]
+        )
+        leading = itertools.takewhile(
+            lambda k: (k in self.keys and not is_name(k)) or holds[k] == Kind.TEXT, columns
+        )
         found = [k for k in leading if k in self.keys and k not in self.hits]
         if not found and self.block.headed and len(columns) > 1 and holds[columns[0]] != Kind.EMPTY:
-            return columns[:1] * (self.is_elsewhere(columns[0]) and columns[0] not in self.hits and not self.roles.meanings(self.headings[columns[0]]) and bool(self.hits))
+            return columns[:1] * (
+                self.is_elsewhere(columns[0])
+                and columns[0] not in self.hits
+                and not self.roles.meanings(self.headings[columns[0]])
+                and bool(self.hits)
+            )
         return self._ranked(found)
 
     def matrix(self) -> Part:
         keys = self._leading_keys()
-        part = Part(Shape.MATRIX, self.block, items=[k for k in self.block.columns if k not in keys])
+        part = Part(
+            Shape.MATRIX, self.block, items=[k for k in self.block.columns if k not in keys]
+        )
         if keys:
             part.add_side(keys)
         return part.add_side([], across=True) if self.block.headed else part
@@ -246,7 +317,14 @@ class _View:
             heading, is_names = self.headings[k], self.block.holds[k] == Kind.TEXT
             is_headed = bool(self.key(k)) or (heads_labels(heading) and bool(english(heading)))
             is_id = mentions(heading, "id no nr number code ref")
-            return bool(self.given(k)), self._is_unique(k), not mentions(heading, words.REMARKS), is_names and is_headed and not is_id, bool(self.key(k)), is_names
+            return (
+                bool(self.given(k)),
+                self._is_unique(k),
+                not mentions(heading, words.REMARKS),
+                is_names and is_headed and not is_id,
+                bool(self.key(k)),
+                is_names,
+            )
 
         return sorted(columns, key=merit, reverse=True) if len(columns) > 1 else columns
 
@@ -272,17 +350,36 @@ class _View:
             shared = [self.is_elsewhere(k) for k in (a, b)]
             is_unique = self._is_unique(a, b)
             if rank < sure:
-                is_list = any(map(self._is_unique, keys)) and self.others and not all(shared)
-                is_aside = any(shared) or not is_priced
-                fits = not (is_list and is_aside and not (is_priced and not any(alone))) or len(mapped) == 2
-                fits |= self.named == "cost" or (not any(alone) and is_unique and len(keys) == 2)
+                # In a list, "Team" or "Project" only describes the row's own label.
+                is_list = bool(self.others) and any(map(self._is_unique, keys)) and not all(shared)
+                has_agents = shared[self.key(b) == "agent"] or not any(shared)
+                fits = not is_list or (is_priced and has_agents) or len(mapped) == 2
+                fits |= not any(alone) and (is_priced or (is_unique and len(keys) == 2))
             else:
                 is_list = any(self._is_unique(k) and self.is_elsewhere(k) for k in keys)
-                fits = is_unique and not any(alone) and (all(shared) or not (is_list or (self.others and not is_priced)))
-                fits |= is_unique and all(shared) and not self._alike(a, b) and (is_priced or not self.numeric)
+                fits = (
+                    is_unique
+                    and not any(alone)
+                    and (all(shared) or not (is_list or (self.others and not is_priced)))
+                )
+                fits |= (
+                    is_unique
+                    and all(shared)
+                    and not self._alike(a, b)
+                    and (is_priced or not self.numeric)
+                )
             if fits:
                 sizes = len(self.block.column(a).distinct) * len(self.block.column(b).distinct)
-                found.append((not is_unique, rank >= sure, -sum(shared), rank if rank >= sure else -sizes, a, b))
+                found.append(
+                    (
+                        not is_unique,
+                        rank >= sure,
+                        -sum(shared),
+                        rank if rank >= sure else -sizes,
+                        a,
+                        b,
+                    )
+                )
         if found and sure and min(found)[1] and len(self.keys) == 2:
             return self._twins(*options[0])
         return self._twins(*min(found)[-2:]) if found else None
@@ -294,7 +391,11 @@ class _View:
     def _twins(self, a: int, b: int) -> tuple[list[int], list[int]]:
         def twins(k: int) -> list[int]:
             rest = (j for j in self.keys if j not in (a, b) and not self.given(k))
-            same = [j for j in rest if self._alike(j, k) and (not self.key(k) or self.key(j) == self.key(k))]
+            same = [
+                j
+                for j in rest
+                if self._alike(j, k) and (not self.key(k) or self.key(j) == self.key(k))
+            ]
             return self._ranked([k, *same])
 
         return twins(a), twins(b)
@@ -302,8 +403,19 @@ class _View:
     def _choices(self) -> list[int]:
         """In the order of their ranks; or one column that lists them all."""
         block = self.block
-        own = [k for k in block.columns[1:] if mentions(self.headings[k], words.CHOICES) or len(english(self.headings[k])) <= 2 < len(self.headings[k]) and re.fullmatch(r"\d(st|nd|rd|th)", self.headings[k])]
-        own = [k for k in own if block.holds[k] in (Kind.TEXT, Kind.EMPTY) or (ordinal(self.headings[k]) and self.is_elsewhere(k) and not self.hits)]
+        own = [
+            k
+            for k in block.columns[1:]
+            if mentions(self.headings[k], words.CHOICES)
+            or (len(english(self.headings[k])) <= 2 < len(self.headings[k])
+            and re.fullmatch(r"\d(st|nd|rd|th)", self.headings[k]))
+        ]
+        own = [
+            k
+            for k in own
+            if block.holds[k] in (Kind.TEXT, Kind.EMPTY)
+            or (ordinal(self.headings[k]) and self.is_elsewhere(k) and not self.hits)
+        ]
         ranked = sorted((rank, k) for k in own if (rank := ordinal(self.headings[k])))
         if [rank for rank, _ in ranked] == list(range(1, len(ranked) + 1)) and len(ranked) > 1:
             return [k for _, k in ranked]
@@ -314,10 +426,18 @@ class _View:
         columns, roles = [k for k in self.block.columns if k not in self.keys[:1]], self.roles
         columns = [k for k in columns if self.block.holds[k] != Kind.TEXT]
         above = [label(cell) for cell in self.block.above] + [""] * len(self.block.headings)
-        over = dict(zip(columns, itertools.accumulate((above[k] for k in columns), lambda a, b: b or a), strict=True))
+        over = dict(
+            zip(
+                columns,
+                itertools.accumulate((above[k] for k in columns), lambda a, b: b or a),
+                strict=True,
+            )
+        )
 
         def is_role(name: str) -> bool:
-            own = roles.given(name) or [m.role for m in roles.meanings(name)[:1] if roles.is_plain(name)]
+            own = roles.given(name) or [
+                m.role for m in roles.meanings(name)[:1] if roles.is_plain(name)
+            ]
             return len(name) > 1 and any(role in PAIRWISE for role in own)
 
         def splits(k: int) -> Iterator[tuple[int, str, str]]:
@@ -336,7 +456,7 @@ class _View:
                         yield 3, name, own
 
         ways: dict[int, dict[str, dict[int, str]]] = defaultdict(lambda: defaultdict(dict))
-        for k in columns[:SAMPLE_ROWS * 5]:
+        for k in columns[: SAMPLE_ROWS * 5]:
             for way, name, own in splits(k):
                 ways[way][name][k] = own
         for way in sorted(ways):
@@ -364,18 +484,35 @@ def _find_margins(part: Part, others: list[Part], roles: Roles) -> None:
         for side in other.sides:
             for column in side.columns or [None]:
                 (shared if is_matrix else listed).update(side.names(column))
-    has_capacity = any(m.role == "capacity" for o in others for n in o.block.names[:1] for m in roles.meanings(n)[:1])
+    named = {m.role for o in others for n in o.block.names[:1] for m in roles.meanings(n)[:1]}
 
     def margin(names: Sequence[str]) -> set[int]:
         known = listed | shared
         is_matched = any(folded(name) in known for name in names)
 
         def stands_beside(name: str) -> bool:
-            if len(name) < _SHORTEST_HEADING or folded(name) in listed or not (own := roles.meanings(name)):
+            if (
+                len(name) < _SHORTEST_HEADING
+                or folded(name) in listed
+                or not (own := roles.meanings(name))
+            ):
                 return False
+            role, strength = own[0]
             if folded(name) in shared:
-                return roles.is_plain(name) and own[0].role == "capacity" and not has_capacity and folded(name) != "max"
-            return roles.is_plain(name) or is_matched
+                return (
+                    roles.is_plain(name)
+                    and role == "capacity" not in named
+                    and folded(name) != "max"
+                )
+            # A task may well be called "Quote", but hardly "Places".
+            is_sure = (
+                strength >= SURE or role in ("capacity", "weight", "rate") or len(english(name)) > 1
+            )
+            return is_matched or (
+                roles.is_plain(name)
+                and (is_sure or not name.isascii())
+                and role not in named - {"cost"}
+            )
 
         def is_rule(name: str) -> bool:
             if roles.given(name, block.names):
@@ -386,9 +523,15 @@ def _find_margins(part: Part, others: list[Part], roles: Roles) -> None:
         found = {k for k, name in enumerate(names) if is_text(name) and is_rule(name)}
         for order in (range(len(names)), range(len(names))[::-1]):
             for k in order:
-                if stands_beside(names[k]) and (k or len(english(names[k])) > 1 or not mentions(names[k], "max")):
+                if stands_beside(names[k]) and (
+                    k or len(english(names[k])) > 1 or not mentions(names[k], "max")
+                ):
                     found.add(k)
-                elif k not in found and names[k] and not mentions(names[k], words.TOTALS, words.REMARKS):
+                elif (
+                    k not in found
+                    and names[k]
+                    and not mentions(names[k], words.TOTALS, words.REMARKS)
+                ):
                     break
         return found
 
@@ -396,7 +539,9 @@ def _find_margins(part: Part, others: list[Part], roles: Roles) -> None:
         if folded(label(heading)) in listed:
             return False
         is_remark = mentions(heading, words.REMARKS) and len(english(heading)) == 1
-        return block.holds[column] == Kind.TEXT or (is_remark and block.holds[column] != Kind.NUMBER)
+        return block.holds[column] == Kind.TEXT or (
+            is_remark and block.holds[column] != Kind.NUMBER
+        )
 
     if not part.group and len(block.body):
         items = [k for k in part.items if not is_note(k, block.headings[k])]

@@ -82,7 +82,9 @@ def _matches(
                 share = max(share, common / min(len(one), len(two)) - 1 / 2 + 1e-9)
             elif all(counted[a]) or all(counted[b]) or "1" not in one:
                 are_opposed = _by_heading(a, roles) * _by_heading(b, roles) < 0
-                share = max(share, (common / max(len(one), len(two)) - _NEARLY_ALL) * (not are_opposed))
+                share = max(
+                    share, (common / max(len(one), len(two)) - _NEARLY_ALL) * (not are_opposed)
+                )
         found += [(share, a, b)] * (share > 0)
     return [(a, b) for _, a, b in sorted(found, key=lambda match: -match[0])]
 
@@ -93,13 +95,20 @@ def _choose_columns(sides: list[Side], names: dict[Side, list[set[str]]]) -> Non
         theirs = [set().union(*names[peer]) for peer in side.peers]
         merit = [sum(len(own & other) for other in theirs) for own in names[side]]
         order = sorted(range(len(merit)), key=lambda k: -merit[k])
-        side.columns, names[side] = [side.columns[k] for k in order], [names[side][k] for k in order]
+        side.columns, names[side] = (
+            [side.columns[k] for k in order],
+            [names[side][k] for k in order],
+        )
     for side in (side for side in sides if len(side.columns) > 1):
-        for peer in (peer for peer in side.peers if peer.part.shape is not Shape.CHOICES or not peer.across):
+        for peer in (
+            peer for peer in side.peers if peer.part.shape is not Shape.CHOICES or not peer.across
+        ):
             merit = [len(own & peer.names()) for own in names[side]]
             if (best := merit.index(max(merit))) and not merit[0]:
                 theirs = map(folded, side.part.block.labels(side.columns[best]))
-                _translate(peer, dict(zip(theirs, side.labels(), strict=True)), names[side][best], side)
+                _translate(
+                    peer, dict(zip(theirs, side.labels(), strict=True)), names[side][best], side
+                )
 
 
 def _translate(side: Side, to: dict[str, str], known: set[str], by: Side) -> None:
@@ -118,7 +127,10 @@ def _by_heading(side: Side, roles: Roles) -> int:
         if kind := next((r for r in roles.given(heading, block.names) if r in KEYS), None):
             return _BY_FLAG * _SIGN[kind]
         sure = roles.key(heading) or (side.part.shape is Shape.MATRIX and corner_role(heading))
-        votes.append(_BY_WORD * _SIGN[sure or None] or _BY_HINT * _SIGN[likely_side(heading)] * heads_labels(heading))
+        votes.append(
+            _BY_WORD * _SIGN[sure or None]
+            or _BY_HINT * _SIGN[likely_side(heading)] * heads_labels(heading)
+        )
     return next(filter(None, votes), 0)
 
 
@@ -133,8 +145,14 @@ def _vote(side: Side, roles: Roles) -> int:
     if side.across:
         beside = sorted(part.margin)
     else:
-        beside = [label(block.headings[k]) for k in part.amounts if block.holds[k] != Kind.TEXT or roles.is_plain(block.headings[k])]
-    is_line = len(part.sides) == 1 and (part.shape is Shape.LIST or len(block.body) == 1 or len(part.items) == 1)
+        beside = [
+            label(block.headings[k])
+            for k in part.amounts
+            if block.holds[k] != Kind.TEXT or roles.is_plain(block.headings[k])
+        ]
+    is_line = len(part.sides) == 1 and (
+        part.shape is Shape.LIST or len(block.body) == 1 or len(part.items) == 1
+    )
     if is_line:
         for name in block.names[:2]:
             if kind := next((r for r in roles.given(name) if r in KEYS), None):
@@ -142,9 +160,14 @@ def _vote(side: Side, roles: Roles) -> int:
             vote += _SIGN[likely_side(name)] * _BY_WORD * heads_labels(name)
         if len(beside) <= 1 and not any(map(roles.meanings, beside)):
             beside = [next((n for n in block.names if roles.meanings(n) or roles.given(n)), "")]
-    said = {name: roles.given(name, block.names) or [m.role for m in roles.meanings(name)] for name in beside}
+    said = {
+        name: roles.given(name, block.names) or [m.role for m in roles.meanings(name)]
+        for name in beside
+    }
     has_weight = any(own[:1] == ["weight"] for own in said.values())
-    return vote + sum(_by_role(name, own, has_weight, roles, block.names) for name, own in said.items() if own)
+    return vote + sum(
+        _by_role(name, own, has_weight, roles, block.names) for name, own in said.items() if own
+    )
 
 
 def _by_role(name: str, own: list[str], has_weight: bool, roles: Roles, within: list[str]) -> int:
@@ -173,7 +196,9 @@ def _is_capacity_of(side: Side, column: int, roles: Roles) -> bool:
     if own[:1] not in (["capacity"], ["max_tasks"]):
         return False
     key, amount = block.column(side.column), block.column(column)
-    labelled, filled = (np.array([cell != "" for cell in c.distinct])[c.code] for c in (key, amount))
+    labelled, filled = (
+        np.array([cell != "" for cell in c.distinct])[c.code] for c in (key, amount)
+    )
     owner = key.code[np.maximum.accumulate(np.arange(len(labelled)) * labelled)][filled]
     values = np.zeros(len(key.distinct), np.int32)
     values[owner] = amount.code[filled]

@@ -20,7 +20,9 @@ _MOST_LINES = 200  # likewise
 _SURE = 8  # so many addends, in lines that are no multiples of each other, are no accident
 _CENT = 0.011  # a sum may have been rounded
 _TOTALS = word_set(words.TOTALS, words.SUMMARIES)
-_ALSO = word_set("row col column grand sub team staff agent task job cost profit weight load time hour of")
+_ALSO = word_set(
+    "row col column grand sub team staff agent task job cost profit weight load time hour of"
+)
 _MAY_BE_TOTAL = re.compile("|".join(sorted({word[:4] for word in foreign_words(_TOTALS)})))
 _FOOTNOTE = re.compile(r"\*|(notes?|source)\b.*:|.{50}", re.IGNORECASE)
 log = logging.getLogger("mipgap")
@@ -70,10 +72,16 @@ def _values(side: Side) -> Floats:
     """A row for each of the side's lines."""
     part, block = side.part, side.part.block
     columns = part.items if side.across else [*part.items, *part.amounts]
-    columns = [k for k in columns if side.across or (block.holds[k] == Kind.NUMBER and k not in side.columns)]
+    columns = [
+        k
+        for k in columns
+        if side.across or (block.holds[k] == Kind.NUMBER and k not in side.columns)
+    ]
     code = block.code[int(block.headed) :, columns]
     used, inverse = np.unique(code, return_inverse=True)
-    values = roughly([block.grid.packed.distinct[k] for k in used.tolist()])[inverse].reshape(code.shape)
+    values = roughly([block.grid.packed.distinct[k] for k in used.tolist()])[inverse].reshape(
+        code.shape
+    )
     if part.margin and part.down:
         values[np.isin(part.down.labels(), list(part.margin))] = np.nan
     return values.T if side.across else values
@@ -125,7 +133,14 @@ def _candidates(side: Side) -> Iterator[_Line]:
             continue
         spans = [range(s, k) for s in dict.fromkeys((max(start, after), after, 0))]
         spans += [range(1, len(code))] * (k == 0)
-        addends = next((own for own in (np.flatnonzero(counted[s.start : s.stop]) + s.start for s in spans) if _sums_up(values, k, own, bool(worded[code[k]]))), np.zeros(0, int))
+        addends = next(
+            (
+                own
+                for own in (np.flatnonzero(counted[s.start : s.stop]) + s.start for s in spans)
+                if _sums_up(values, k, own, bool(worded[code[k]]))
+            ),
+            np.zeros(0, int),
+        )
         if len(addends) and (worded[code[k]] or not name or np.isfinite(values[k]).sum() > 2):
             counted[k], after = False, k + 1
         elif worded[code[k]] and _is_only_total(name):
@@ -143,9 +158,12 @@ def _sums_up(values: Floats, line: int, addends: Ints, worded: bool) -> bool:
     slack = np.where(total % 1 == 0, 0, _CENT) + 1e-9 * np.abs(total)
     sums = np.abs(own - total) <= slack
     telling = sums & (own != 0) & (np.count_nonzero(np.nan_to_num(others), axis=0) > 1 - worded)
-    if worded:
+    if worded and len(addends) > 1:
         means = np.abs(own - total / np.maximum(np.isfinite(others).sum(axis=0), 1)) <= 5 * _CENT
-        return bool(2 * telling.sum() >= np.isfinite(own).sum() > 0 or ((means | np.isnan(own)).all() and means.sum() > 1 and (others != own).any()))
+        return bool(
+            2 * telling.sum() >= np.isfinite(own).sum() > 0
+            or ((means | np.isnan(own)).all() and means.sum() > 1 and (others != own).any())
+        )
     return bool(telling.any() and (sums | np.isnan(own) | (others == own).all(axis=0)).all())
 
 
@@ -169,23 +187,43 @@ def _is_total(lines: list[_Line]) -> bool:
     missing = [p for p in untried if folded(name) not in p.names()]
     is_absent = any(p.part.shape in (Shape.LIST, Shape.MATRIX) for p in missing)
     all_sum = all(line.addends or np.isnan(line.values).all() for line in lines)
-    is_lone = first.side.part.shape is Shape.PAIRS and any(_is_blank(s)[first.index] for s in first.side.part.sides[1:])
+    is_lone = first.side.part.shape is Shape.PAIRS and any(
+        _is_blank(s)[first.index] for s in first.side.part.sides[1:]
+    )
     ignore = flag("ignore", name)
     if _is_only_total(name):
         if all_sum and (sums or is_absent or is_lone or not peers):
             return True
         if sums or is_absent or is_lone:
-            log.warning('%s: "%s" is left out as a total, though it does not add up. Give %s if that is right.', first.place, name, ignore)
+            log.warning(
+                '%s: "%s" is left out as a total, though it does not add up. Give %s if that is right.',
+                first.place,
+                name,
+                ignore,
+            )
             return True
         doubt = f'{first.place}: "{name}" looks like a total, but does not add up.'
-        if first.side.part.shape is Shape.MATRIX and first.is_last and first.index > 1 and mentions(name, words.TOTALS, "average avg mean"):
+        if (
+            first.side.part.shape is Shape.MATRIX
+            and first.is_last
+            and first.index > 1
+            and mentions(name, words.TOTALS, "average avg mean")
+        ):
             raise InputError(f"{doubt} Leave it out with {ignore}, or rename it.")
         if mentions(name, words.TOTALS):
             log.warning("%s It is read as a %s. To leave it out, give %s.", doubt, kind, ignore)
         return False
     if not all_sum or len(missing) < len(untried):
         return False
-    if not name or is_lone or (_has_word(name) and mentions(name, words.TOTALS) and (is_absent or max(line.addends for line in sums) > 1 or _evidence(sums) > 1)):
+    if (
+        not name
+        or is_lone
+        or (
+            _has_word(name)
+            and mentions(name, words.TOTALS)
+            and (is_absent or max(line.addends for line in sums) > 1 or _evidence(sums) > 1)
+        )
+    ):
         return True
     is_sure, at_end = _evidence(sums) >= _SURE, any(line.is_last for line in lines)
     doubt = f'{first.place}: "{name}" is the sum of other {kind}s'
@@ -200,7 +238,9 @@ def _is_total(lines: list[_Line]) -> bool:
 
 def _evidence(sums: list[_Line]) -> int:
     """Costs that are a rate times hours add up wherever the hours do, which counts once."""
-    shares = np.concatenate([line.values[1] / np.where(line.values[0], line.values[0], np.nan) for line in sums])
+    shares = np.concatenate(
+        [line.values[1] / np.where(line.values[0], line.values[0], np.nan) for line in sums]
+    )
     patterns = len(np.unique(shares[np.isfinite(shares) & (shares != 1)].round(3)))
     return patterns * max(line.addends for line in sums) if patterns > 1 else patterns
 
@@ -209,10 +249,20 @@ def _fill_down(part: Part) -> None:
     """An empty label means "as above", in a column that never repeats the label above."""
     for side in part.sides:
         block, blank = part.block, _is_blank(side)
-        if not blank.any() or blank[0] or blank.sum() <= (np.count_nonzero(block.code[1:][blank], axis=1) == 1).sum() * (side is part.sides[1]):
+        if (
+            not blank.any()
+            or blank[0]
+            or blank.sum()
+            <= (np.count_nonzero(block.code[1:][blank], axis=1) == 1).sum()
+            * (side is part.sides[1])
+        ):
             continue
         code = block.code[1:, side.column]
-        if not ((code[1:] == code[:-1]) & ~blank[1:]).any() and (side is part.sides[0] or not _is_blank(part.sides[0]).any() and 2 * blank.sum() >= len(blank)):
+        if not ((code[1:] == code[:-1]) & ~blank[1:]).any() and (
+            side is part.sides[0]
+            or (not _is_blank(part.sides[0]).any()
+            and 2 * blank.sum() >= len(blank))
+        ):
             filled = block.code.copy()
             filled[1:, side.column] = code[np.maximum.accumulate(np.arange(len(code)) * ~blank)]
             part.block = block.with_codes(filled)
@@ -225,10 +275,19 @@ def _bare_rows(side: Side) -> Ints:
     if part.shape is Shape.PAIRS:
         blank = blank | _is_blank(part.sides[1])
         rows = np.flatnonzero(blank)
-        return rows[np.count_nonzero(body[rows], axis=1) == 1] if side is part.sides[0] else rows[:0]
-    amounts = [k for k in block.columns if block.holds[k] in (Kind.NUMBER, Kind.MARK) and k not in side.columns]
+        return (
+            rows[np.count_nonzero(body[rows], axis=1) == 1] if side is part.sides[0] else rows[:0]
+        )
+    amounts = [
+        k
+        for k in block.columns
+        if block.holds[k] in (Kind.NUMBER, Kind.MARK) and k not in side.columns
+    ]
     is_lone = (np.count_nonzero(body, axis=1) == 1) & (len(block.columns) > 1)
-    return np.flatnonzero((is_lone & (~blank | ~body[:, amounts].any(axis=1))) | (blank & ~body[:, amounts].any(axis=1) & bool(amounts)))
+    return np.flatnonzero(
+        (is_lone & (~blank | ~body[:, amounts].any(axis=1)))
+        | (blank & ~body[:, amounts].any(axis=1) & bool(amounts))
+    )
 
 
 def _sections(side: Side, roles: Roles) -> Iterator[_Line]:
@@ -254,11 +313,29 @@ def _sections(side: Side, roles: Roles) -> Iterator[_Line]:
             yield line
         elif folded(name) in real:
             continue
-        elif _FOOTNOTE.match(name) or (everywhere is not None and folded(name) not in everywhere and (side.kind != "task" or starts_table or part.shape is Shape.MATRIX or rows[0] == k == 0)):
+        elif _FOOTNOTE.match(name) or (
+            everywhere is not None
+            and folded(name) not in everywhere
+            and (
+                side.kind != "task"
+                or starts_table
+                or part.shape is Shape.MATRIX
+                or rows[0] == k == 0
+            )
+        ):
             yield line
-        elif (starts_table and not block.has_both_keys) or (needs_amount and part.shape is not Shape.CHOICES and side.kind != "task") or (everywhere is not None and folded(name) not in everywhere):
+        elif (
+            (starts_table and not block.has_both_keys)
+            or (needs_amount and part.shape is not Shape.CHOICES and side.kind != "task")
+            or (everywhere is not None and folded(name) not in everywhere)
+        ):
             if not starts_table:
-                log.warning('%s: "%s" has no values, and is left out. Give %s if that is right.', line.place, name, flag("ignore", name))
+                log.warning(
+                    '%s: "%s" has no values, and is left out. Give %s if that is right.',
+                    line.place,
+                    name,
+                    flag("ignore", name),
+                )
             yield line
 
 

@@ -32,7 +32,11 @@ def in_one_unit(tables: Tables) -> tuple[Tables, float]:
             continue
         own = {table.role: str(table.unit if table in timed else timed[0].unit) for table in loads}
         units = [u for u in SECONDS if SECONDS[u] <= min(SECONDS[u] for u in own.values())][::-1]
-        exact = (u for u in units if all(_is_exact(t, SECONDS[own[t.role]] / SECONDS[u]) for t in timed if t.written))
+        exact = (
+            u
+            for u in units
+            if all(_is_exact(t, SECONDS[own[t.role]] / SECONDS[u]) for t in timed if t.written)
+        )
         unit = next(exact, units[0])
         if set(own.values()) != {unit}:
             sources = " and ".join(f"{t.source} is in {t.unit}" for t in timed)
@@ -42,7 +46,9 @@ def in_one_unit(tables: Tables) -> tuple[Tables, float]:
             tables[table.role] = replace(_scaled(table, factor), unit=unit)
         factors[role] = SECONDS[own[role]] / SECONDS[unit]
         if price := tables.get("overtime_cost" + ending):
-            per = SECONDS.get(unit_word(price.per or "") or "", SECONDS[own.get("capacity" + ending, own[role])])
+            per = SECONDS.get(
+                unit_word(price.per or "") or "", SECONDS[own.get("capacity" + ending, own[role])]
+            )
             tables[price.role] = _scaled(price, SECONDS[unit] / per)
     return tables, factors.get("weight", 1)
 
@@ -76,7 +82,11 @@ def _require_comparable(weight: Table, limit: Table) -> None:
     elif None in units:
         for table in (weight, limit):
             if table.written and table.unit in ("minutes", "seconds"):
-                log.warning("%s is in %s, and so are all loads. Name another unit in their headings.", table.source, table.unit)
+                log.warning(
+                    "%s is in %s, and so are all loads. Name another unit in their headings.",
+                    table.source,
+                    table.unit,
+                )
         return
     raise InputError(
         f"{weight.source} is in {weight.unit or 'plain numbers'}, but {limit.source} is in "
@@ -92,7 +102,9 @@ def _is_exact(table: Table, factor: float) -> bool:
 def tidy(values: Floats) -> Floats:
     """Products, without the noise that floats give them: 15 digits, as a spreadsheet has."""
     distinct, inverse = np.unique(values, return_inverse=True)
-    return np.array([float(f"{value:.15g}") for value in distinct.tolist()])[inverse].reshape(values.shape)
+    return np.array([float(f"{value:.15g}") for value in distinct.tolist()])[inverse].reshape(
+        values.shape
+    )
 
 
 def _scaled(table: Table, factor: float) -> Table:

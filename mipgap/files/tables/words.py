@@ -37,11 +37,12 @@ LIKELY_AMOUNTS = {
     "allowed": "allowed eligible eligibility permitted qualified qualification skill can certified "
     "certification trained compatible compatibility capable capability competence competency "
     "authorised authorized feasible",
-    "capacity": "place seat slot spot space vacancy contracted contract payload free",
+    "capacity": "place seat slot spot vacancy contracted contract payload free",
     "rate": "rate wage",
     "cost": f"fee charge quote pay km mile mileage rank ranking choice {SCORES} {OTHER_PROFITS}",
     "weight": "hr h kg volume quantity qty pallet unit tonne estimate length",
 }
+PLACES = "place seat slot spot vacancy"  # a capacity under such a name counts the tasks
 OF_A_WEIGHT = "need needed required use used consumed booked"
 # These may stand beside the words above, and leave no doubt that a heading names an amount.
 COMMON = (
