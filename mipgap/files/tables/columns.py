@@ -203,7 +203,7 @@ def _claim(line: Line, beside: list[Line], roles: Roles) -> list[Line]:
     if mapped:
         line.take(mapped[0], _BY_FLAG, line.heading if meanings else line.said or line.heading)
         return [replace(line, role=role) for role in mapped[1:]]
-    if line.holds == Kind.EMPTY and not (meanings and roles.is_plain(line.heading)):
+    if line.holds == Kind.EMPTY and line.column is not None and not roles.is_plain(line.heading):
         return []
     if line.column is None and not part.block.headed and not line.keys:
         names = [*names, label(part.block.grid.rows[0][part.block.columns[0]])]

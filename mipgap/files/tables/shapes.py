@@ -230,6 +230,10 @@ class _View:
         if not self.named:
             return False
         own = [self.headings[k] for k in self.numeric]
+        for other in self.others:  # two tables that differ only in their names and numbers
+            is_twin = other.named not in (None, self.named) and other.headings == self.headings
+            if is_twin and self.values(self.keys[0]) == other.values(self.keys[0]):
+                return True
         if self.named == "cost":
             said = [
                 m.role
