@@ -5,7 +5,7 @@ from mipgap.problems.plan_tables import Rows
 _STAFF: Rows = [
     ["Staff", "Hours available", "Min jobs", "Max jobs", "Fixed cost", "Overtime rate"],
     ["Amira", 16, 1, 3, None, 40],
-    ["Jonas", 12, None, 2, None, None],
+    ["Jonas", 15, None, 2, None, None],
     ["Mei", 10, None, 2, 50, None],
 ]
 _JOBS: Rows = [

@@ -64,7 +64,8 @@ QUIET = {
     "a rate in a title": (
         BOOK
         | {
-            "Costs": f"Cost per hour /  / ,{ACROSS} / Ines,20,20,20,20 / Omar,35,35,35,35 / Yuki,28,28,28,28"
+            "Costs": f"Cost per hour /  / ,{ACROSS} / Ines,20,20,20,20 / Omar,35,35,35,35 / "
+            "Yuki,28,28,28,28"
         },
         RATED,
     ),
@@ -115,13 +116,15 @@ QUIET = {
     ),
     "a tableau with tasks down": (
         {
-            "Sheet1": "Job,Hours,Ines,Omar,Yuki / Roof,5,51,45,58 / Fence,3,32,38,29 / Deck,7,74,61,66 / Gate,2,20,27,23 /  / Hours available,,9,8,11"
+            "Sheet1": "Job,Hours,Ines,Omar,Yuki / Roof,5,51,45,58 / Fence,3,32,38,29 / "
+            "Deck,7,74,61,66 / Gate,2,20,27,23 /  / Hours available,,9,8,11"
         },
         PLAIN,
     ),
     "a tableau with totals": (
         {
-            "Week 12": f"Depot,{ACROSS},Supply / Ines,51,32,74,20,9 / Omar,45,38,61,27,8 / Yuki,58,29,66,23,11 / Demand,5,3,7,2,17"
+            "Week 12": f"Depot,{ACROSS},Supply / Ines,51,32,74,20,9 / Omar,45,38,61,27,8 / "
+            "Yuki,58,29,66,23,11 / Demand,5,3,7,2,17"
         },
         PLAIN,
     ),
@@ -137,7 +140,8 @@ QUIET = {
     "blocks with no gaps": ({"Plan": f"Costs / {MATRIX} / Staff / {STAFF} / Jobs / {JOBS}"}, PLAIN),
     "lists on their sides": (
         {
-            "Plan": f"Cost / {MATRIX} /  / Job,{ACROSS} / Hours,5,3,7,2 /  / Person,Ines,Omar,Yuki / Capacity,9,8,11"
+            "Plan": f"Cost / {MATRIX} /  / Job,{ACROSS} / Hours,5,3,7,2 /  / "
+            "Person,Ines,Omar,Yuki / Capacity,9,8,11"
         },
         PLAIN,
     ),
@@ -165,8 +169,10 @@ QUIET = {
     "row numbers, notes and a unit row": (
         BOOK
         | {
-            "Staff": "Team list /  / ,#,Name,Team,Available,Notes / ,,,,(hrs), / ,1,Ines,North,9,new / ,2,Omar,North,8, / ,3,Yuki,South,11,",
-            "Jobs": "No.,Job,Client,Est. hours,Due / 1,Roof,Lo,5,May / 2,Fence,Lo,3,May / 3,Deck,Wu,7,June / 4,Gate,Ek,2,May /  / Ask Jo before you change this.",
+            "Staff": "Team list /  / ,#,Name,Team,Available,Notes / ,,,,(hrs), / "
+            ",1,Ines,North,9,new / ,2,Omar,North,8, / ,3,Yuki,South,11,",
+            "Jobs": "No.,Job,Client,Est. hours,Due / 1,Roof,Lo,5,May / 2,Fence,Lo,3,May / "
+            "3,Deck,Wu,7,June / 4,Gate,Ek,2,May /  / Ask Jo before you change this.",
             "Read me": "How to use / Fill in the yellow cells.",
         },
         PLAIN,
@@ -182,7 +188,8 @@ QUIET = {
     "sections and subtotals": (
         BOOK
         | {
-            "Jobs": "Job,Hours / Outside / Roof,5 / Fence,3 / Outside total,8 /  / Garden / Deck,7 / Gate,2 / Garden total,9 / Summe,17",
+            "Jobs": "Job,Hours / Outside / Roof,5 / Fence,3 / Outside total,8 /  / Garden / "
+            "Deck,7 / Gate,2 / Garden total,9 / Summe,17",
             "Costs": beside(MATRIX, "Zusammen", 177, 171, 176) + " / Average,51.33,33,67,23.33,",
         },
         PLAIN,
@@ -258,9 +265,7 @@ def test_a_limit_on_jobs_is_the_capacity_if_a_weight_has_no_other(workbook, head
 def test_a_rule_s_name_in_a_data_file(tmp_path):
     text = "param setup_cost := A x 4 A y 5; param min_hours := x 2 y 3; param max_jobs := A 9;"
     (tmp_path / "p.dat").write_text(text)
-    assert mipgap.read(tmp_path / "p.dat") == GAP(
-        [[4, 5]], [2, 3], 9, agents=["A"], tasks=[*"xy"]
-    )
+    assert mipgap.read(tmp_path / "p.dat") == GAP([[4, 5]], [2, 3], 9, agents=["A"], tasks=[*"xy"])
 
 
 def test_a_task_that_is_a_sum_by_chance_stays(workbook):
@@ -284,9 +289,12 @@ PLACES = "Project,Places / Clay,2 / Drums,1 / Film,2"
 @pytest.mark.parametrize(
     "answers",
     [
-        "Email,Your name,First choice,Second choice,Year / a@x,Al,Clay,Film,7 / b@x,Bo,Drums,clay,8 / c@x,Cy,Film,,7 / d@x,Di,Clay,Drums,9",
+        "Email,Your name,First choice,Second choice,Year / a@x,Al,Clay,Film,7 / "
+        "b@x,Bo,Drums,clay,8 / c@x,Cy,Film,,7 / d@x,Di,Clay,Drums,9",
         "Employee,Ranking / Al,Clay;Film; / Bo,Drums;Clay; / Cy,Film; / Di,Clay;Drums;",
-        "Name,Rank them [Clay],Rank them [Drums],Rank them [Film] / Al,1st choice,,2nd choice / Bo,2nd choice,1st choice, / Cy,,,1st choice / Di,1st choice,2nd choice,",
+        "Name,Rank them [Clay],Rank them [Drums],Rank them [Film] / "
+        "Al,1st choice,,2nd choice / Bo,2nd choice,1st choice, / Cy,,,1st choice / "
+        "Di,1st choice,2nd choice,",
         "Student,Clay,Drums,Film / Al,1,,2 / Bo,2,1, / Cy,,,1 / Di,1,2,",
     ],
 )
@@ -382,7 +390,7 @@ def test_true_is_not_the_number_one(workbook):
     def fill(book):
         book["Costs"]["B2"], book["Costs"]["C2"] = 1, True
 
-    with pytest.raises(InputError, match='column C.*"True" is not a number'):
+    with pytest.raises(InputError, match=r'column C.*"True" is not a number'):
         mipgap.read(workbook(BOOK, fill))
 
 
@@ -413,7 +421,8 @@ DOUBTS = {
     "an unused sheet": BOOK | {"Last year": f"Name,{ACROSS} / {TIMES}"},
     "unused ticks": BOOK | {"Sheet4": TICKS},
     "an unused table": {
-        "Plan": f"Costs / {MATRIX} /  / Staff / {STAFF} /  / Jobs / {JOBS} /  / Van,Age / Red,3 / Blue,4"
+        "Plan": f"Costs / {MATRIX} /  / Staff / {STAFF} /  / Jobs / {JOBS} /  / Van,Age / "
+        "Red,3 / Blue,4"
     },
     "a rate beside a cost": BOOK | {"Staff": beside(STAFF, "Hourly rate", 20, 35, 28)},
     "two costs": BOOK | {"Prices": MATRIX},
@@ -446,7 +455,8 @@ def test_following_the_advice_gets_further(workbook, caplog, case):
     while message := complaint(path, flags, caplog):
         assert message not in seen
         seen.append(message)
-        assert (advised := FLAG.findall(message)), message
+        advised = FLAG.findall(message)
+        assert advised, message
         for other in advised[1:]:  # whichever the user picks
             assert complaint(path, flags + shlex.split(other), caplog) != message
         flags += shlex.split(advised[0])

@@ -8,8 +8,8 @@ import numpy as np
 
 from mipgap.common.errors import InputError
 from mipgap.files.tables.choices import choice_table
-from mipgap.files.tables.columns import Line
 from mipgap.files.tables.eligibility import as_allowed
+from mipgap.files.tables.lines import Line
 from mipgap.files.tables.long import LongTable
 from mipgap.files.tables.matrix import Matrix
 from mipgap.files.tables.numbers import Numbers, dressings, unit_of

@@ -180,7 +180,7 @@ def find_blocks(grid: Grid, roles: Roles) -> list[Block]:
 
 def _used(code: Ints) -> np.ndarray:
     """Which columns hold anything. The first rows mostly settle it."""
-    used = code[:SAMPLE_ROWS].any(axis=0)
+    used = np.asarray(code[:SAMPLE_ROWS].any(axis=0))
     used[~used] = code[SAMPLE_ROWS:, ~used].any(axis=0)
     return used
 
@@ -334,7 +334,7 @@ def _stands_apart(grid: Grid, code: Ints, roles: Roles, left: Ints, right: Ints)
     has_names = 2 * (_kinds(grid, first[1:]) == Kind.TEXT).sum() >= len(first)
     if not (has_names or roles.key(heading) or (is_text(heading) and heads_labels(heading))):
         return not np.isin(rows[1], rows[0]).all()
-    if not np.array_equal(*rows):
+    if not np.array_equal(rows[0], rows[1]):
         return not mentions(heading, words.REMARKS)
     is_beside = roles.is_plain(heading) and not roles.meanings(heading)[0].role.startswith(
         ("cost", "weight")

@@ -7,8 +7,8 @@ import numpy as np
 
 from mipgap.common.errors import InputError
 from mipgap.files.tables import words
-from mipgap.files.tables.columns import Line
 from mipgap.files.tables.grid import Unreadable
+from mipgap.files.tables.lines import Line
 from mipgap.files.tables.long import LongTable
 from mipgap.files.tables.numbers import DASHES, MISSING, name_in, roughly
 from mipgap.files.tables.parts import folded

@@ -28,7 +28,9 @@ def settle(grid: Grid, choice: str | None) -> tuple[Grid, set[str]]:
     else:
         read = "read all the same. Give --hidden skip to leave out what is hidden, or --hidden keep"
         _warn(grid, "hidden row", numbers[rows].tolist(), read)
-        _warn(grid, "hidden column", list(map(column_letters, np.flatnonzero(columns))), read)
+        _warn(
+            grid, "hidden column", list(map(column_letters, np.flatnonzero(columns).tolist())), read
+        )
         left_out = "left out. Give --hidden keep to read what is struck out, or --hidden skip"
         _warn(grid, "struck-out cells in row", numbers[skipped.any(axis=1)].tolist(), left_out)
     gone = {label(grid.packed.distinct[k]) for k in np.unique(code[skipped]).tolist()}

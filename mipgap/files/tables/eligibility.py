@@ -4,13 +4,14 @@ import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from mipgap.common.arrays import Mask
 from mipgap.common.errors import InputError
-from mipgap.files.tables.columns import Line
-from mipgap.files.tables.numbers import DASHES, MISSING, Kind, Numbers, label
+from mipgap.files.tables.lines import Line
+from mipgap.files.tables.numbers import DASHES, MISSING, Kind, label, ticks_of
 from mipgap.files.tables.parts import Part, Shape, folded, other
 from mipgap.files.tables.roles import KEYS, flag
 from mipgap.files.tables.table import Axis, Table
@@ -21,7 +22,7 @@ _ANY = {"all", "any", "anyone", "anything", "everything", "everyone", "*", "alle
 Listed = dict[str, set[str]]  # by label, the folded words of its cell
 
 
-def named_pairs(lines: list[Line], numbers: Numbers) -> Iterator[Table]:
+def named_pairs(lines: list[Line]) -> Iterator[Table]:
     """A table of allowed pairs for each column of names, and for skills that tasks need.
 
     The lines that these come from are marked as used, and those that fit nothing lose their role.
@@ -46,7 +47,7 @@ def named_pairs(lines: list[Line], numbers: Numbers) -> Iterator[Table]:
             line.role = None
     for need, needed in skills["task"]:
         wanted = set().union(*needed.values()) - _ANY
-        have = [*skills["agent"], *_ticked(lines, wanted, numbers)]
+        have = [*skills["agent"], *_ticked(lines, wanted)]
         if have := [(line, held) for line, held in have if wanted & set().union(*held.values())]:
             held = {
                 name: set().union(*(own.get(name, ()) for _, own in have)) for name in have[0][1]
@@ -116,7 +117,8 @@ def _by_name(line: Line, listed: Listed, known: dict[str, str]) -> Table:
         for name in sorted(own - _ANY - known.keys())[:1]:
             place = line.part.block.grid.place(row + 1, line.column or 0, line.heading)
             raise InputError(
-                f'{place}: there is no {other(kind)} "{name}". Correct it, or give {flag("ignore", line.name)}.'
+                f'{place}: there is no {other(kind)} "{name}". '
+                f"Correct it, or give {flag('ignore', line.name)}."
             )
         marked[row, [index[known[name]] for name in own & known.keys()]] = True
         marked[row] |= bool(own & _ANY - known.keys()) or (not own and line.role == "allowed")
@@ -129,7 +131,7 @@ def _by_name(line: Line, listed: Listed, known: dict[str, str]) -> Table:
     )
 
 
-def _ticked(lines: list[Line], wanted: set[str], numbers: Numbers) -> Iterator[tuple[Line, Listed]]:
+def _ticked(lines: list[Line], wanted: set[str]) -> Iterator[tuple[Line, Listed]]:
     """The skills that agents have by a tick under the skill's name."""
     for line in lines:
         part, block = line.part, line.part.block
@@ -149,9 +151,7 @@ def _ticked(lines: list[Line], wanted: set[str], numbers: Numbers) -> Iterator[t
         ):
             continue
         flat = [column.distinct[code] for column in cells.values() for code in column.code.tolist()]
-        ticks = numbers.read(block.grid, flat, lambda _: line.source, "allowed").reshape(
-            len(columns), -1
-        )
+        ticks = ticks_of(flat, partial(_error, line.source)).reshape(len(columns), -1)
         across, down = [label(block.headings[k]) for k in columns], part.down.labels()
         agents, skills, ticks = (across, down, ticks) if is_turned else (down, across, ticks.T)
         yield (
@@ -161,6 +161,10 @@ def _ticked(lines: list[Line], wanted: set[str], numbers: Numbers) -> Iterator[t
                 for name, row in zip(agents, ticks, strict=True)
             },
         )
+
+
+def _error(source: str, _: object, cause: str) -> InputError:
+    return InputError(f"{source}: {cause}")
 
 
 def _table(source: str, kind: str, down: list[str], across: list[str], allowed: Mask) -> Table:

@@ -160,7 +160,7 @@ class Grid:
         return PackedRows.of(self.rows)
 
     def with_codes(self, code: Ints, rows: Ints | None = None) -> "Grid":
-        """With other cells, as `PackedRows.matrix` gives them; only these rows, if any are named."""
+        """With other cells, as `PackedRows.matrix` gives them; only these rows, if given."""
         packed, numbers = self.packed, np.asarray(self.numbers)
         width = np.minimum(packed.width, code.shape[1])
         if not self.delimiter:  # only in a CSV does the length of a row tell anything
@@ -176,7 +176,8 @@ class Grid:
         """A cell's place as the user sees it."""
         named = f' ("{heading}")' if heading != "" else ""
         if self.across:
-            return f"{self.source}, row {self.across[column]}{named}, column {column_letters(self.numbers[row] - 1)}"
+            letters = column_letters(self.numbers[row] - 1)
+            return f"{self.source}, row {self.across[column]}{named}, column {letters}"
         return f"{self.source}, row {self.numbers[row]}, column {column_letters(column)}{named}"
 
     def error(self, row: int, column: int, cause: str, heading: Cell = "") -> InputError:

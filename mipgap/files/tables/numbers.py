@@ -204,7 +204,7 @@ class Numbers:
             return InputError(f"{place(column.first(cell))}: {cause}")
 
         if amount_of(role) in ("allowed", "forbidden"):
-            return _ticks(column.distinct, error)[column.code]
+            return ticks_of(column.distinct, error)[column.code]
         dressed = dressings(column.distinct) if role else {}
         _require_alike(column.distinct, dressed, error)
         texts = _bare(column.distinct, dressed)
@@ -301,7 +301,7 @@ def _amount(
     return number
 
 
-def _ticks(cells: list[Cell], error: CellError) -> Floats:
+def ticks_of(cells: list[Cell], error: CellError) -> Floats:
     """1 for yes and 0 for no. An empty cell is a no, unless only the noes were written."""
 
     def tick(cell: Cell) -> float:

@@ -13,9 +13,10 @@ from mipgap.files.tables.amounts import listed_pairs, readings
 from mipgap.files.tables.assemble import assemble
 from mipgap.files.tables.blocks import Block, find_blocks
 from mipgap.files.tables.choices import is_maximised
-from mipgap.files.tables.columns import Line, find_lines, give_roles
+from mipgap.files.tables.columns import give_roles
 from mipgap.files.tables.eligibility import named_pairs
 from mipgap.files.tables.grid import Grid
+from mipgap.files.tables.lines import Line, find_lines
 from mipgap.files.tables.long import LongTable
 from mipgap.files.tables.numbers import Kind, Numbers, is_text, label, roughly
 from mipgap.files.tables.parts import Part, Shape, other
@@ -89,7 +90,7 @@ def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
     lines = find_lines(parts)
     give_roles(lines, roles, [*hints.given, *settings, *["makespan"] * is_makespan])
     roles.require_used(source)
-    found = [[table] for table in named_pairs(lines, numbers)]
+    found = [[table] for table in named_pairs(lines)]
     for part in dict.fromkeys(
         [*(line.part for line in lines), *(p for p in parts if p.shape is Shape.PAIRS)]
     ):
@@ -331,34 +332,33 @@ def _require_tables(
     }
     further = [amount + r for r in roles.resources for amount in ("weight", "capacity")]
     for role in [role for role in needs if needs[role]] + further * (len(roles.resources) > 1):
-        if role in found:
-            continue
-        wanted = {"cost": set(KEYS), "weight": {"task"}, "capacity": {"agent"}}[amount_of(role)]
-        options = [own for own in unused if own.matters and wanted <= set(own.keys)]
-        name = options[0].name if options else ""
-        if (
-            role == "cost"
-            and not name
-            and len(found.get("weight", [Table])[0].axes if "weight" in found else ()) == 2
-        ):
-            name = found["weight"][0].name
-        advice = (
-            f"Name it with a flag such as {flag(amount_of(role), name)}."
-            if name
-            else f'Add a column or a sheet named "{role}".'
-        )
-        if role == "weight" and name and not any(t.unit for t in limits) and "rate" not in stated:
-            advice += f" If each task counts as 1, give {' '.join(flag('ignore', own.name) for own in spare)}."
-        if role == "capacity":
-            advice += " If each agent takes one task, give --max-tasks 1."
-        seen = (
-            f" Not recognised: {'; '.join(own.source for own in unused[:_MOST_NAMED])}."
-            if unused
-            else ""
-        )
-        if not found and not name:
-            advice = "Expected a header with agent, task, cost, weight and capacity, or a matrix of costs with labels."
-        raise InputError(f"{source}: found no {role}. {advice}{seen}")
+        if role not in found:
+            seen = "; ".join(own.source for own in unused[:_MOST_NAMED])
+            advice = _advice(role, found, unused) + f" Not recognised: {seen}." * bool(seen)
+            raise InputError(f"{source}: found no {role}. {advice}")
+
+
+def _advice(role: str, found: dict[str, list[Table]], unused: list[Unused]) -> str:
+    """For a table that is missing."""
+
+    def spare(*keys: str) -> list[str]:
+        return [own.name for own in unused if own.matters and set(keys) <= set(own.keys)]
+
+    amount, weights = amount_of(role), found.get("weight", [])[:1]
+    options = [flag(amount, name) for name in spare(*keys_of(role)[amount == "weight" :])]
+    if amount == "cost":
+        options += [flag("cost", table.name) for table in weights if len(table.axes) == 2]
+        options += [flag("rate", name) for name in spare("agent") if weights]
+    if not options and not found:
+        return "Expected a header with agent, task, cost, weight and capacity, or a cost matrix."
+    advice = f"Name it, as with {options[0]}." if options else f'Add a column named "{role}".'
+    if role == "capacity":
+        return f"{advice} If each agent takes one task, give --max-tasks 1."
+    may_count = "rate" not in found and not any(t.unit for t in found.get("capacity", []))
+    if role == "weight" and options and may_count:
+        ignored = " ".join(flag("ignore", name) for name in spare("task"))
+        return f"{advice} If each task counts as 1, give {ignored}."
+    return advice
 
 
 def _report(unused: list[Unused]) -> None:

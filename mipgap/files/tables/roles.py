@@ -5,6 +5,7 @@ import shlex
 import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from mipgap.common.errors import InputError
@@ -183,7 +184,7 @@ def is_profit(name: object) -> bool:
 def per_what(name: object) -> str | None:
     """The "hour" of "Cost per hour", "€/h" and "Hourly rate"."""
     words = english(name, brackets=True)
-    after = [word for before, word in zip(words, words[1:], strict=False) if before == "per"]
+    after = [word for before, word in pairwise(words) if before == "per"]
     found = [_PERIODS[word] for word in words if word in _PERIODS] + after
     if not found and {"rate", "cost", "price", "value"} & set(words):
         found = [word for word in words if word in ("unit", "hour", "day") and len(words) == 2]
@@ -240,7 +241,7 @@ class Roles:
         }
 
     def given(self, name: object, within: Iterable[str] = ()) -> list[str]:
-        """The roles that `--map` gives to a name, which stands in a sheet or table of these names."""
+        """The roles that `--map` gives to a name, in a sheet or table of these names."""
         found = [role for role, wanted in self.mapped.items() if _names(wanted, name, within)]
         self._used.update(found)
         return found
@@ -307,7 +308,7 @@ class Roles:
         return self.rule(plain) or (self.rule(plain[::-1]) if len(plain) == 2 else None)
 
     def may_limit(self, name: object) -> bool:
-        """Whether a weight's name could be a capacity's, as "Weekly hours" and "Hours free" could."""
+        """Whether a weight's name could be a capacity's, as "Weekly hours" could."""
         is_own = likely_side(name) == "agent" or per_what(name) in ("week", "month")
         is_limit = any(meaning.role == "capacity" for meaning in self.meanings(name))
         return (is_own or is_limit) and OF_A_WEIGHT.isdisjoint(english(name))

@@ -276,12 +276,14 @@ class _View:
     def _leading_keys(self) -> list[int]:
         """The labels of a matrix come before its numbers."""
         columns, holds = self.block.columns, self.block.holds
-        is_name = lambda k: (
-            holds[k] != Kind.TEXT
-            and likely_side(self.headings[k])
-            and not mentions(self.headings[k], words.FILLERS)
-            and k != columns[0]
-        )
+
+        def is_name(k: int) -> bool:
+            """For numbers under "Store", but not under "Store ID"."""
+            is_bare = likely_side(self.headings[k]) and not mentions(
+                self.headings[k], words.FILLERS
+            )
+            return bool(is_bare) and holds[k] != Kind.TEXT and k != columns[0]
+
         leading = itertools.takewhile(
             lambda k: (k in self.keys and not is_name(k)) or holds[k] == Kind.TEXT, columns
         )
@@ -338,7 +340,7 @@ class _View:
         for own in headed:
             own[:] = [k for k in own if self.given(k)] or own
         said = {m.role for k in self.numeric for m in self.roles.meanings(self.headings[k])[:1]}
-        said |= {role for k in self.numeric for role in self.given(k)} | {self.named}
+        said |= {role for k in self.numeric for role in self.given(k)} | {self.named or ""}
         is_priced = bool(said & {"cost", "allowed", "forbidden"})
         if len(self.keys) == 2 and all(headed) and not self.others:
             return self._twins(*sorted(own[0] for own in headed))
@@ -411,8 +413,10 @@ class _View:
             k
             for k in block.columns[1:]
             if mentions(self.headings[k], words.CHOICES)
-            or (len(english(self.headings[k])) <= 2 < len(self.headings[k])
-            and re.fullmatch(r"\d(st|nd|rd|th)", self.headings[k]))
+            or (
+                len(english(self.headings[k])) <= 2 < len(self.headings[k])
+                and re.fullmatch(r"\d(st|nd|rd|th)", self.headings[k])
+            )
         ]
         own = [
             k
@@ -430,13 +434,9 @@ class _View:
         columns, roles = [k for k in self.block.columns if k not in self.keys[:1]], self.roles
         columns = [k for k in columns if self.block.holds[k] != Kind.TEXT]
         above = [label(cell) for cell in self.block.above] + [""] * len(self.block.headings)
-        over = dict(
-            zip(
-                columns,
-                itertools.accumulate((above[k] for k in columns), lambda a, b: b or a),
-                strict=True,
-            )
-        )
+        over, group = dict[int, str](), ""
+        for k in columns:
+            over[k] = group = above[k] or group
 
         def is_role(name: str) -> bool:
             own = roles.given(name) or [
@@ -486,7 +486,7 @@ def _find_margins(part: Part, others: list[Part], roles: Roles) -> None:
     for other in others:
         is_matrix = other.shape is Shape.MATRIX and len(other.sides) == 2
         for side in other.sides:
-            for column in side.columns or [None]:
+            for column in side.columns or [0]:
                 (shared if is_matrix else listed).update(side.names(column))
     named = {m.role for o in others for n in o.block.names[:1] for m in roles.meanings(n)[:1]}
 

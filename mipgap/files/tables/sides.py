@@ -41,7 +41,7 @@ def find_sides(parts: list[Part], roles: Roles, rows: str | None) -> None:
         if len(part.sides) == 2:
             join(part.sides[0], part.sides[1], -1)
     if len(parts) > 1:
-        names = {side: [side.names(k) for k in side.columns or [None]] for side in sides}
+        names = {side: [side.names(k) for k in side.columns or [0]] for side in sides}
         for a, b in _matches(parts, names, roles):
             if join(a, b, 1):
                 a.peers.append(b)
@@ -54,9 +54,9 @@ def find_sides(parts: list[Part], roles: Roles, rows: str | None) -> None:
         leader, sign = family[part.sides[0]]
         votes[leader] += sign * _BY_ROWS * (1 if rows == "agents" else -1) * (not votes[leader])
     leaders = sorted(votes, key=lambda leader: votes[leader])
-    if len(leaders) == 2 and all(len(part.sides) < 2 for part in parts) and any(votes.values()):
-        if votes[leaders[0]] != votes[leaders[1]]:  # two lists must be of the two sides
-            votes[leaders[0]], votes[leaders[1]] = -1, 1
+    are_lists = len(leaders) == 2 and all(len(part.sides) < 2 for part in parts)
+    if are_lists and votes[leaders[0]] != votes[leaders[1]]:  # they must be of the two sides
+        votes[leaders[0]], votes[leaders[1]] = -1, 1
     for side in sides:
         if total := votes[family[side][0]] * family[side][1]:
             side.kind = "agent" if total > 0 else "task"
@@ -105,9 +105,9 @@ def _choose_columns(sides: list[Side], names: dict[Side, list[set[str]]]) -> Non
         ):
             merit = [len(own & peer.names()) for own in names[side]]
             if (best := merit.index(max(merit))) and not merit[0]:
-                theirs = map(folded, side.part.block.labels(side.columns[best]))
+                aliases = map(folded, side.part.block.labels(side.columns[best]))
                 _translate(
-                    peer, dict(zip(theirs, side.labels(), strict=True)), names[side][best], side
+                    peer, dict(zip(aliases, side.labels(), strict=True)), names[side][best], side
                 )
 
 
@@ -206,4 +206,4 @@ def _is_capacity_of(side: Side, column: int, roles: Roles) -> bool:
     agrees = bool((values[owner] == amount.code[filled]).all())
     covered = np.count_nonzero(np.bincount(owner)) >= len(key.distinct) - 1
     rival = next(other for other in side.part.sides if other is not side)
-    return agrees and (covered if is_telling else _by_heading(rival, roles) <= 0)
+    return agrees and (bool(covered) if is_telling else _by_heading(rival, roles) <= 0)

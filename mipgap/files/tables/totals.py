@@ -30,7 +30,7 @@ log = logging.getLogger("mipgap")
 
 class _Line(NamedTuple):
     side: Side
-    index: int  # of the row below the header, or of the item
+    at: int  # of the row below the header, or of the item
     label: str
     addends: int  # how many other lines it is the sum of; 0 if it is none
     values: Floats  # its own, and those of the first of them
@@ -40,8 +40,8 @@ class _Line(NamedTuple):
     def place(self) -> str:
         part, block = self.side.part, self.side.part.block
         if self.side.across:
-            return block.grid.place(0, part.items[self.index])
-        return block.grid.place(self.index + block.headed, self.side.column)
+            return block.grid.place(0, part.items[self.at])
+        return block.grid.place(self.at + block.headed, self.side.column)
 
 
 def drop_extras(parts: list[Part], roles: Roles) -> None:
@@ -51,7 +51,7 @@ def drop_extras(parts: list[Part], roles: Roles) -> None:
     for side in sides:
         for line in _candidates(side):
             key = side.kind or min([side, *side.peers], key=sides.index)
-            lines[(key, folded(line.label)) if line.label else (side, str(line.index))].append(line)
+            lines[(key, folded(line.label)) if line.label else (side, str(line.at))].append(line)
     _drop([line for same in lines.values() if _is_total(same) for line in same])
     for part in parts:
         if part.shape is Shape.PAIRS:
@@ -62,8 +62,8 @@ def drop_extras(parts: list[Part], roles: Roles) -> None:
 def _drop(lines: list[_Line]) -> None:
     for part in {line.side.part for line in lines}:
         own = [line for line in lines if line.side.part is part]
-        columns = {part.items[line.index] for line in own if line.side.across}
-        rows = {line.index for line in own if not line.side.across}
+        columns = {part.items[line.at] for line in own if line.side.across}
+        rows = {line.at for line in own if not line.side.across}
         part.block = part.block.without(rows, columns)
         part.items = [k for k in part.items if k not in columns]
 
@@ -95,6 +95,7 @@ def _is_blank(side: Side) -> Mask:
 def _candidates(side: Side) -> Iterator[_Line]:
     """The lines that may be totals, each with what it is the sum of."""
     part, block = side.part, side.part.block
+    code: Ints
     if side.across:
         names, code = side.labels(), np.arange(len(part.items))
     else:
@@ -123,7 +124,7 @@ def _candidates(side: Side) -> Iterator[_Line]:
     if not tried.any():
         return
     values = _values(side)
-    is_empty = np.isnan(values).all(axis=1)
+    is_empty = np.asarray(np.isnan(values).all(axis=1))
     starts[1:] |= is_empty[:-1]
     counted, start, after = ~is_empty, 0, 0
     begun = np.maximum.accumulate(np.arange(len(code)) * starts)
@@ -188,7 +189,7 @@ def _is_total(lines: list[_Line]) -> bool:
     is_absent = any(p.part.shape in (Shape.LIST, Shape.MATRIX) for p in missing)
     all_sum = all(line.addends or np.isnan(line.values).all() for line in lines)
     is_lone = first.side.part.shape is Shape.PAIRS and any(
-        _is_blank(s)[first.index] for s in first.side.part.sides[1:]
+        _is_blank(s)[first.at] for s in first.side.part.sides[1:]
     )
     ignore = flag("ignore", name)
     if _is_only_total(name):
@@ -196,7 +197,8 @@ def _is_total(lines: list[_Line]) -> bool:
             return True
         if sums or is_absent or is_lone:
             log.warning(
-                '%s: "%s" is left out as a total, though it does not add up. Give %s if that is right.',
+                '%s: "%s" is left out as a total, though it does not add up. '
+                "Give %s if that is right.",
                 first.place,
                 name,
                 ignore,
@@ -206,7 +208,7 @@ def _is_total(lines: list[_Line]) -> bool:
         if (
             first.side.part.shape is Shape.MATRIX
             and first.is_last
-            and first.index > 1
+            and first.at > 1
             and mentions(name, words.TOTALS, "average avg mean")
         ):
             raise InputError(f"{doubt} Leave it out with {ignore}, or rename it.")
@@ -260,8 +262,7 @@ def _fill_down(part: Part) -> None:
         code = block.code[1:, side.column]
         if not ((code[1:] == code[:-1]) & ~blank[1:]).any() and (
             side is part.sides[0]
-            or (not _is_blank(part.sides[0]).any()
-            and 2 * blank.sum() >= len(blank))
+            or (not _is_blank(part.sides[0]).any() and 2 * blank.sum() >= len(blank))
         ):
             filled = block.code.copy()
             filled[1:, side.column] = code[np.maximum.accumulate(np.arange(len(code)) * ~blank)]

@@ -61,7 +61,8 @@ def rate_divisor(rate: Table, quantity: Table, factor: float) -> float:
     if per and quantity.unit and per != quantity.unit and "pieces" not in (per, quantity.unit):
         raise InputError(
             f"{rate.source} is per {rate.per}, but {quantity.source} is in {quantity.unit}. "
-            f"Give both in one unit. If it is the cost of a whole task, give {flag('cost', rate.name)}."
+            "Give both in one unit. If it is the cost of a whole task, give "
+            f"{flag('cost', rate.name)}."
         )
     return factor
 

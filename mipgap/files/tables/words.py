@@ -154,7 +154,8 @@ LANGUAGES = {
         "day": "tag tage",
         "week": "woche",
         "weight": "gewicht zeit zeiten dauer aufwand bedarf grosse menge",
-        "capacity": "kapazitat kapazitaten kapazitaet verfugbar verfugbare verfugbarkeit verfuegbar",
+        "capacity": "kapazitat kapazitaten kapazitaet verfugbar verfugbare verfugbarkeit "
+        "verfuegbar",
         "place": "platze",
         "max": "maximal maximale",
         "needed": "benotigt benotigte erforderlich",
