@@ -229,6 +229,22 @@ QUIET = {
         },
         LIMITED,
     ),
+    "a rate by grade": (
+        {
+            "Staff": beside(STAFF, "Grade", "Low", "Top", "Low"),
+            "Jobs": JOBS,
+            "Pay": "Grade,Hourly rate / Top,35 / Low,20",
+        },
+        GAP(np.outer([20, 35, 20], HOURS), HOURS, CAPACITY, **NAMES),
+    ),
+    "a column that names the other side": (
+        BOOK | {"Jobs": beside(JOBS, "Asked by", "Omar", "Omar", "Ines", "Yuki")},
+        PLAIN,
+    ),
+    "sheets named for what they hold": (
+        {"Cost": MATRIX, "Capacity": STAFF, "Weight": JOBS.replace("Hours", "Value")},
+        PLAIN,
+    ),
     "a setting for all": (
         BOOK | {"Staff": None, "Settings": "Setting,Value / Hours available per person,9"},
         GAP(COST, HOURS, 9, **NAMES),
@@ -266,6 +282,13 @@ def test_a_rule_s_name_in_a_data_file(tmp_path):
     text = "param setup_cost := A x 4 A y 5; param min_hours := x 2 y 3; param max_jobs := A 9;"
     (tmp_path / "p.dat").write_text(text)
     assert mipgap.read(tmp_path / "p.dat") == GAP([[4, 5]], [2, 3], 9, agents=["A"], tasks=[*"xy"])
+
+
+def test_first_and_last_names_make_one_label(workbook):
+    staff = "First name,Surname,Hours / Ines,Li,9 / Ines,Bo,8 / Yuki,Ek,11"
+    costs = MATRIX.replace("Ines", "Ines Li").replace("Omar", "Ines Bo").replace("Yuki", "Yuki Ek")
+    problem = mipgap.read(workbook(BOOK | {"Staff": staff, "Costs": costs}))
+    assert problem.capacity.tolist() == CAPACITY
 
 
 def test_a_task_that_is_a_sum_by_chance_stays(workbook):

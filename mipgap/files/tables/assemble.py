@@ -88,6 +88,12 @@ def assemble(
             sum(t.turned == (rows == "tasks") for t in _matrices(turn.tables)) for turn in turns
         ]
         turns = [turns[agreeing.index(max(agreeing))]]
+    if len(turns) > 1 and len(readings) == 1:  # nothing else can tell, so go by custom
+        advice = "Give --rows agents if that is right, or --rows tasks."
+        logging.getLogger("mipgap").warning(
+            "%s: its rows are read as the agents. %s", source, advice
+        )
+        turns = turns[:1]
     first = turns[0].tables
     pairs = first[_pairs_role(first)]
     if len(turns) > 1 and turns[0].agents.axis.size * turns[0].tasks.axis.size > 1:

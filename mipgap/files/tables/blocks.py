@@ -71,7 +71,7 @@ class Block:
         kinds = _kinds(self.grid, body[:SAMPLE_ROWS])
         numbers, marks, texts = ((kinds == kind).sum(axis=0) for kind in list(Kind)[1:])
         found = np.select([texts > numbers, numbers > 0, marks > 0], [3, 1, 2], 0)
-        found[(texts > 0) & (marks > texts + numbers) & (found == Kind.TEXT)] = Kind.MARK
+        found[(texts > 0) & (marks > 2 * texts + numbers) & (found == Kind.TEXT)] = Kind.MARK
         for k in np.flatnonzero(found == Kind.EMPTY).tolist() if len(body) > SAMPLE_ROWS else ():
             found[k] = kind_of(self.grid.packed.distinct[body[:, k].max()])
         return list(map(Kind, found.tolist()))
@@ -287,11 +287,11 @@ def _starts_table(
     if len(cells) == 1:  # a list in one column, or a note
         is_list = row + 1 < len(code) and Kind.NUMBER in _kinds(grid, code[row + 1])
         return gap and is_list and roles.is_plain(cells[0]) and np.count_nonzero(code[row + 1]) == 1
-    if (texts & amounts).sum() > (numbers & amounts).sum():
+    known = sum(is_text(c) and (roles.is_plain(c) or heads_labels(c)) for c in cells)
+    if (texts & amounts).sum() > max((numbers & amounts).sum(), not (gap or known)):
         return True
     if gap and any(roles.is_plain(title) or roles.given(title) for title in titles):
         return True
-    known = sum(is_text(c) and (roles.is_plain(c) or heads_labels(c)) for c in cells)
     is_header = _is_wordy(cells) and known > 0
     if not numbers.any():
         if known > 1 and is_header:
@@ -364,7 +364,7 @@ def _block(grid: Grid, roles: Roles) -> Block | None:
     above = grid.rows[top - 1] if top and grid.numbers[top] - grid.numbers[top - 1] == 1 else []
     own = replace(grid, rows=grid.packed[top:], numbers=grid.numbers[top:])
     block = Block(own, titles, above, headed)
-    return _with_whole_headings(block) if headed else block
+    return _with_full_names(_with_whole_headings(block)) if headed else block
 
 
 def _header(grid: Grid, kinds: Ints, roles: Roles) -> tuple[int, bool]:
@@ -448,3 +448,19 @@ def _with_whole_headings(block: Block) -> Block:
         }
         block = block.without(rows=[0])
     return block.with_headings(changed) if changed else block
+
+
+def _with_full_names(block: Block) -> Block:
+    """The column of last names takes in the first names, which may serve as labels too."""
+    texts = [k for k in block.columns[:SAMPLE_ROWS] if block.holds[k] == Kind.TEXT]
+    said = {" ".join(english(block.headings[k])): k for k in texts}
+    first, last = (
+        next((said[name] for name in names.split("|") if name in said), None)
+        for names in (words.FIRST_NAMES, words.LAST_NAMES)
+    )
+    if first is None or last is None:
+        return block
+    full = [
+        " ".join(own).strip() for own in zip(block.labels(first), block.labels(last), strict=True)
+    ]
+    return block.with_labels(last, full).with_headings({last: "Full name"})

@@ -25,6 +25,7 @@ from mipgap.files.tables.roles import (
     mentions,
     named_unit,
     per_what,
+    plain_amount,
 )
 from mipgap.files.tables.stand_ins import StandIns
 
@@ -75,7 +76,10 @@ def _names(line: Line, is_sole: bool, roles: Roles) -> list[str]:
     """What may name it: its heading, and its table's names if that says nothing."""
     part, block = line.part, line.part.block
     if line.column is not None:
-        return [line.heading, *part.names * (is_sole and not roles.meanings(line.heading))]
+        # On a sheet "Weight", a column "Value" holds weights.
+        is_weak = all(m.strength < SURE and m.role != "rate" for m in roles.meanings(line.heading))
+        sure = [name for name in part.names[:1] if is_weak and plain_amount(name)]
+        return [*sure, line.heading, *part.names] if is_sole else [line.heading]
     if not block.headed and not line.keys:
         return [*part.names, label(block.grid.rows[0][block.columns[0]])]
     if not line.is_matrix and len(part.items) == 1:
@@ -96,7 +100,7 @@ def _claim(line: Line, is_sole: bool, roles: Roles) -> None:
     if not role:
         return
     if role == "cost":  # a title, or the cells, may say that it is for each hour
-        titles = [name for name in part.names if is_sole and per_what(name)]
+        titles = [name for name in part.names if is_sole and not part.group and per_what(name)]
         rates = [name for name in titles if [m.role for m in roles.meanings(name)] == ["rate"]]
         said, role = [*rates, said][0], "rate" if rates or line.has_rates else role
     is_tied = not part.sides or any(side.peers or roles.key(side.heading) for side in part.sides)

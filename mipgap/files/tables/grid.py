@@ -119,11 +119,7 @@ class PackedRows(Sequence[list[Cell]]):
     def matrix(self) -> Ints:
         """The codes as rows × columns. It may be a view, so it is not to be changed."""
         rows, wide = len(self), int(self.width.max(initial=0))
-        if (
-            rows
-            and (self.width == wide).all()
-            and self.start[-1] - self.start[0] == (rows - 1) * wide
-        ):
+        if rows and (self.width == wide).all() and (np.diff(self.start) == wide).all():
             return self.code[self.start[0] :][: rows * wide].reshape(rows, wide)
         code = np.zeros((rows, wide), np.int32)
         for width in np.unique(self.width).tolist():

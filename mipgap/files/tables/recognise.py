@@ -45,7 +45,7 @@ _MOST_NAMED = 6  # of the tables and columns that were not recognised, to keep t
 _BINDING = {name for rule in RULES if rule.binds_agents for name in rule.keywords}
 _MAY_MATTER = re.compile(  # in the name of a table or column of text that is not used
     r"allow|eligib|forbid|permit|overtime|quota|skill|choice|(?<![a-z])(min|max|fixed|lock|pin)"
-    r"(imum|ed|ned)?(?![a-z])|needed|required|apart|together|must|only",
+    r"(imum|ed|ned)?(?![a-z])|needed|required|apart|together|must|only|assign|status|region|location|language",
     re.IGNORECASE,
 )
 log = logging.getLogger("mipgap")

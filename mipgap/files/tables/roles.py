@@ -88,7 +88,8 @@ _RULE_NAMES = {
     "|review (needed|required|per task)",
     "apart": r"(keep )?(apart|separate|conflict|incompatible)( group| from| with)?( \d+)?",
     "together": r"((keep )?together|same agent)( group| with| a)?( \d+)?",
-    "pinned": "(pin|pinned|lock|locked|preassigned|pre assigned)( to| agent)?|fixed (to|agent)",
+    "pinned": "(pin|pinned|lock|locked|preassigned|pre assigned)( to| agent)?|fixed (to|agent)"
+    "|must (be done by|go to)",
     "max_agents": "max agent (used|open)|max (used|open) agent",
     "quotas": "quota",
 }
@@ -186,8 +187,8 @@ def per_what(name: object) -> str | None:
     words = english(name, brackets=True)
     after = [word for before, word in pairwise(words) if before == "per"]
     found = [_PERIODS[word] for word in words if word in _PERIODS] + after
-    if not found and {"rate", "cost", "price", "value"} & set(words):
-        found = [word for word in words if word in ("unit", "hour", "day") and len(words) == 2]
+    if not found and len(words) == 2 and words[1] in ("rate", "cost", "price", "value"):
+        found = [word for word in words[:1] if word in ("unit", "hour", "day")]
     return next(({"h": "hour", "hr": "hour"}.get(word, word) for word in found), None)
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def find_sides(parts: list[Part], roles: Roles, rows: str | None) -> None:
             if join(a, b, 1):
                 a.peers.append(b)
                 b.peers.append(a)
-        _choose_columns(sides, names)
+        _choose_columns(sides, names, roles)
     votes = Counter[Side]()
     for side in sides:
         votes[family[side][0]] += family[side][1] * _vote(side, roles)
@@ -78,8 +79,13 @@ def _matches(
         for (i, one), (j, two) in itertools.product(enumerate(telling[a]), enumerate(telling[b])):
             if a.part is b.part or not (common := len(one & two)):
                 continue
+            if (i and not _may_stand_for(a, i, b, roles)) or (
+                j and not _may_stand_for(b, j, a, roles)
+            ):
+                continue
             if not counted[a][i] and not counted[b][j]:
-                share = max(share, common / min(len(one), len(two)) - 1 / 2 + 1e-9)
+                own = common / min(len(one), len(two)) - 1 / 2 + 1e-9
+                share = max(share, own + (own > 0 and not i and not j))
             elif all(counted[a]) or all(counted[b]) or "1" not in one:
                 are_opposed = _by_heading(a, roles) * _by_heading(b, roles) < 0
                 share = max(
@@ -89,10 +95,25 @@ def _matches(
     return [(a, b) for _, a, b in sorted(found, key=lambda match: -match[0])]
 
 
-def _choose_columns(sides: list[Side], names: dict[Side, list[set[str]]]) -> None:
+def _may_stand_for(side: Side, choice: int, peer: Side, roles: Roles) -> bool:
+    """Whether another table may go by this further column: an ID, or a grade that has a rate."""
+    block, column = side.part.block, side.columns[choice]
+    if _is_rates(peer, roles):
+        return True
+    is_unique = len(side.names(column)) >= len(side.names())
+    return is_unique and (peer.part.shape is not Shape.LIST or heads_labels(block.headings[column]))
+
+
+def _is_rates(side: Side, roles: Roles) -> bool:
+    block = side.part.block
+    own = [m.role for k in side.part.amounts for m in roles.meanings(block.headings[k])[:1]]
+    return side.part.shape is Shape.LIST and own == ["rate"]
+
+
+def _choose_columns(sides: list[Side], names: dict[Side, list[set[str]]], roles: Roles) -> None:
     """Of an ID and a name, take what the other tables use. If they differ, translate them."""
     for side in (side for side in sides if len(side.columns) > 1 and side.peers):
-        theirs = [set().union(*names[peer]) for peer in side.peers]
+        theirs = [set().union(*names[peer]) for peer in side.peers if not _is_rates(peer, roles)]
         merit = [sum(len(own & other) for other in theirs) for own in names[side]]
         order = sorted(range(len(merit)), key=lambda k: -merit[k])
         side.columns, names[side] = (
@@ -105,15 +126,24 @@ def _choose_columns(sides: list[Side], names: dict[Side, list[set[str]]]) -> Non
         ):
             merit = [len(own & peer.names()) for own in names[side]]
             if (best := merit.index(max(merit))) and not merit[0]:
-                aliases = map(folded, side.part.block.labels(side.columns[best]))
-                _translate(
-                    peer, dict(zip(aliases, side.labels(), strict=True)), names[side][best], side
-                )
+                aliases = list(map(folded, side.part.block.labels(side.columns[best])))
+                if _is_rates(peer, roles):
+                    _look_up(peer, aliases, side.labels())
+                elif len(names[side][best]) >= len(side.names()):  # a team names no one agent
+                    _translate(peer, dict(zip(aliases, side.labels(), strict=True)))
 
 
-def _translate(side: Side, to: dict[str, str], known: set[str], by: Side) -> None:
-    if len(known) < len(by.names()):  # a team, say, names no one agent
-        return
+def _look_up(side: Side, grades: list[str], labels: list[str]) -> None:
+    """Make a list by grade one by agent."""
+    block = side.part.block
+    row_of = {folded(name): k for k, name in enumerate(side.labels(), 1)}
+    known = [(row_of[g], name) for g, name in zip(grades, labels, strict=True) if g in row_of]
+    if len(row_of) == len(block.body):  # else a grade has two rates, which is refused later
+        grid = block.grid.with_codes(block.code, np.array([0, *(row for row, _ in known)]))
+        side.part.block = replace(block, grid=grid).with_labels(side.column, [n for _, n in known])
+
+
+def _translate(side: Side, to: dict[str, str]) -> None:
     part, labels = side.part, [to.get(folded(name), name) if name else "" for name in side.labels()]
     if side.across:
         part.block = part.block.with_headings(dict(zip(part.items, labels, strict=True)))
@@ -158,13 +188,16 @@ def _vote(side: Side, roles: Roles) -> int:
             if kind := next((r for r in roles.given(name) if r in KEYS), None):
                 return _BY_FLAG * _SIGN[kind]
             vote += _SIGN[likely_side(name)] * _BY_WORD * heads_labels(name)
-        if len(beside) <= 1 and not any(map(roles.meanings, beside)):
-            beside = [next((n for n in block.names if roles.meanings(n) or roles.given(n)), "")]
+        name = next((n for n in block.names if roles.meanings(n) or roles.given(n)), "")
+        if len(beside) <= 1 and (roles.is_plain(name) or not any(map(roles.meanings, beside))):
+            beside = [*beside, name]
     said = {
         name: roles.given(name, block.names) or [m.role for m in roles.meanings(name)]
         for name in beside
     }
-    has_weight = any(own[:1] == ["weight"] for own in said.values())
+    has_weight = len(part.amounts) + len(part.margin) > 1 and ["weight"] in [
+        own[:1] for own in said.values()
+    ]
     return vote + sum(
         _by_role(name, own, has_weight, roles, block.names) for name, own in said.items() if own
     )

@@ -36,6 +36,8 @@ class StandIns:
     def fill(self) -> None:
         self._distance()
         self._capacity_among_weights()
+        if self.lacks("allowed", "forbidden"):
+            self._allowed()
         if self.lacks("cost", "rate") and not self.is_makespan:
             self._cost()
         if self.lacks("weight") and not self.lacks("capacity"):
@@ -82,6 +84,17 @@ class StandIns:
         limits = [w for w in weights if self.roles.may_limit(w.said) and w.may_hold("capacity")]
         if len(weights) > len(limits) == 1 and self.lacks("capacity"):
             limits[0].take("capacity", LIKELY)
+
+    def _allowed(self) -> None:
+        """A matrix of ticks, unless its name speaks against that, or it has one for each task."""
+        for line in self.lines:
+            part, block = line.part, line.part.block
+            is_tied = len(part.sides) == 2 and all(side.peers for side in part.sides[1:])
+            if line.role is None and line.is_matrix and line.holds == Kind.MARK and is_tied:
+                ticks = np.count_nonzero(block.code[1:, part.items])
+                is_plan = ticks in (len(part.items), len(block.body))
+                if not is_plan and not any(mentions(name, words.ABSENCES) for name in part.names):
+                    line.guess("allowed", "forbidden", "ignore")
 
     def _cost(self) -> None:
         for line, name in self._named_like("cost", "fixed_cost", "overtime_cost"):

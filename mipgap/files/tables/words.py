@@ -14,8 +14,10 @@ LIKELY_KEYS = {
     "shipment route visit lesson class product batch store story work engagement guest",
 }
 FILLERS = "id name no nr number code index label ref key member full num sku"
-REMARKS = "note comment remark description detail reason timestamp date email phone status"
+REMARKS = "note comment remark reason timestamp date email phone status"
 TOTALS = "total subtotal sum totalling"
+FIRST_NAMES = "first name|given name|forename|vorname|prenom"
+LAST_NAMES = "last name|family name|surname|nachname|apellido|sobrenome|name|nom"
 SUMMARIES = "average avg mean median overall all"
 PROFITS = "profit revenue benefit gain reward utility"
 SCORES = "score rating suitability fit match affinity satisfaction point preference happiness bid"
@@ -50,6 +52,8 @@ COMMON = (
     "year working work processing amount matrix table min eur usd gbp brl chf euro dollar do not"
 )
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
+
+ABSENCES = "conflict holiday leave absence absent off busy assignment assigned plan current"
 
 YES = "1 1.0 yes y true x ✓ ✔ ☑ ✅ √ ● • ok sim si sí ja oui wahr vrai verdadero verdadeiro"
 NO = "no n false ✗ ✘ ❌ ☐ não nao nein non falsch faux falso"
