@@ -288,7 +288,8 @@ def _starts_table(
         is_list = row + 1 < len(code) and Kind.NUMBER in _kinds(grid, code[row + 1])
         return gap and is_list and roles.is_plain(cells[0]) and np.count_nonzero(code[row + 1]) == 1
     known = sum(is_text(c) and (roles.is_plain(c) or heads_labels(c)) for c in cells)
-    if (texts & amounts).sum() > max((numbers & amounts).sum(), not (gap or known)):
+    is_announced = gap or known or any(roles.meanings(t) or likely_side(t) for t in titles)
+    if is_announced and (texts & amounts).sum() > (numbers & amounts).sum():
         return True
     if gap and any(roles.is_plain(title) or roles.given(title) for title in titles):
         return True
