@@ -1,44 +1,81 @@
 """Further resources, which pairs of names such as "volume" and "volume capacity" show."""
 
-from mipgap.files.tables.roles import PER_RESOURCE, Roles, is_limit
+from mipgap.files.tables.lines import BY_FLAG, Line
+from mipgap.files.tables.numbers import Kind
+from mipgap.files.tables.roles import (
+    LIKELY,
+    OF_A_WEIGHT,
+    PER_RESOURCE,
+    SURE,
+    Roles,
+    is_limit,
+)
 
-_OF_A_WEIGHT = {"weight", "demand", "need", "needed", "required", "requirement", "use", "used"}
-_OF_A_WEIGHT |= {"usage", "consumption"}
 
+def pair_resources(lines: list[Line], roles: Roles) -> None:
+    """Give the lines of each resource their roles.
 
-def pair_resources(roles: Roles, sure: list[str], others: list[str]) -> None:
-    """Give their roles to the names of each resource. Only a `sure` name can be a capacity's.
-
-    A capacity with no such partner belongs to the first resource. Without one, the first pair does.
+    A weight and a capacity with no such partner are the first resource, and else the first pair is.
     """
-    mapped = {name.strip().casefold() for name in roles.mapped.values()}
-    words = {n: roles.telling_words(n) for n in (*sure, *others) if n.casefold() not in mapped}
-    limits = [name for name in sure if name in words and roles.everyday(name) == "capacity"]
-    found: dict[tuple[str, ...], dict[str, str]] = {}
-    has_first = "capacity" in roles.mapped
-    for limit in limits:
-        resource = tuple(word for word in words[limit] if not is_limit(word))
-        own = {name: role for name in words if (role := _role(roles, name, words[name], resource))}
-        if "weight" in own.values():
+    free = [line for line in lines if line.strength < BY_FLAG and line.holds != Kind.TEXT]
+    told = {
+        line: roles.telling_words(line.said or line.heading or line.part.names[0]) for line in free
+    }
+    found: dict[tuple[str, ...], dict[Line, str]] = {}
+    for limit in [line for line in free if line.role == "capacity"]:
+        resource = tuple(word for word in told[limit] if not is_limit(word))
+        own = {
+            line: role for line in free if (role := _of_resource(line, told[line], resource, roles))
+        }
+        if "weight" in own.values() and resource not in found:
             found[resource] = own
-        else:
-            has_first |= not any(limit in names for names in found.values())
+    paired = {line for own in found.values() for line in own}
+    rest = {line.role for line in lines if line not in paired and line.strength >= LIKELY}
+    has_first = {"weight", "capacity"} <= rest
+    if not has_first and "capacity" in rest and found:  # "Capacity" beside "Hours" and "Max hours"
+        plain = [
+            line
+            for line in lines
+            if line not in paired
+            and line.role == "capacity"
+            and line.strength >= SURE
+            and roles.is_plain(line.said)
+        ]
+        if plain and len(found) == 1:
+            return
     # Numbered resources go by their numbers, whatever the order of their files' names.
     for resource in sorted(found, key=lambda r: int(r[0]) if r[0].isdecimal() else 0):
         ending = f" of {' '.join(resource)}" if has_first else ""
-        roles.of_resources |= {n.casefold(): role + ending for n, role in found[resource].items()}
+        for line, role in found[resource].items():
+            line.take(
+                role + ending,
+                max(line.strength, LIKELY) + (role == "weight" or line.strength >= SURE) * 1,
+                line.said or line.heading,
+                line.doubt,
+            )
         roles.resources += [ending] * has_first
         has_first = True
 
 
-def _role(roles: Roles, name: str, words: list[str], resource: tuple[str, ...]) -> str | None:
-    """What the name holds of this resource, if it speaks of it."""
-    if not resource or not set(resource) <= set(words):
+def _of_resource(
+    line: Line, told: list[str], resource: tuple[str, ...], roles: Roles
+) -> str | None:
+    """What the line holds of this resource, if it speaks of it."""
+    if not resource or not set(resource) <= set(told):
         return None
-    rest = [word for word in words if word not in resource]
-    if rest and all(map(is_limit, rest)):
+    rest = [word for word in told if word not in resource]
+    if all(map(is_limit, rest)) and line.role == "capacity":
         return "capacity"
-    if set(rest) <= _OF_A_WEIGHT and roles.everyday(name) in (None, "weight"):
-        return "weight" if rest or not resource[0].isdecimal() else None
+    if set(rest) <= {
+        *OF_A_WEIGHT,
+        "weight",
+        "demand",
+        "requirement",
+        "usage",
+        "consumption",
+    } and line.role in (None, "weight"):
+        return (
+            "weight" if line.keys != ("agent",) and (rest or not resource[0].isdecimal()) else None
+        )
     rule = roles.rule(rest) or roles.rule([*rest, "load"])
-    return rule if rule in PER_RESOURCE else None
+    return rule if rule in PER_RESOURCE and line.may_hold(rule) else None
