@@ -1,5 +1,6 @@
 """Find the tables on a sheet: where each lies, its titles, and its header."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,6 +34,7 @@ from mipgap.files.tables.roles import (
 SAMPLE_ROWS = 200  # show what a column holds
 _MOST_BREAKS = 2000  # with more gaps and lone cells than this, they are how one table is written
 _WIDE_ENOUGH = 0.6  # of the widest row: a narrower one above the table is a remark
+_SENTENCE = re.compile(r"\S+(\s+\S+){2,}[.!]")  # alone under a table, it is a note and no label
 _MOST_SETTING_CELLS = 3  # a name, a value and a unit
 
 
@@ -285,6 +287,8 @@ def _starts_table(
     amounts = amounts > (above == Kind.TEXT).sum(axis=0)
     texts, numbers = own == Kind.TEXT, own == Kind.NUMBER
     if len(cells) == 1:  # a list in one column, or a note
+        if gap and _SENTENCE.fullmatch(label(cells[0])):
+            return bool(np.count_nonzero(code[row:], axis=1).max() == 1)
         is_list = row + 1 < len(code) and Kind.NUMBER in _kinds(grid, code[row + 1])
         return gap and is_list and roles.is_plain(cells[0]) and np.count_nonzero(code[row + 1]) == 1
     known = sum(is_text(c) and (roles.is_plain(c) or heads_labels(c)) for c in cells)
