@@ -81,5 +81,6 @@ def test_the_soak_judges_rules_ties_and_early_stops(lie, stopped, complaint):
     assert found is None if complaint is None else complaint in found
 
 
-def test_prices_that_creep_along_a_ridge_do_not_hold_up_the_proof():
-    assert soak.trial(745391, [soak.FAMILIES["gap"], soak.FAMILIES["ap3"]]) == ("optimal", None)
+@pytest.mark.parametrize("seed", [745391, 959897])
+def test_prices_that_creep_along_a_ridge_do_not_hold_up_the_proof(seed):
+    assert soak.trial(seed, [soak.FAMILIES["gap"], soak.FAMILIES["ap3"]]) == ("optimal", None)
