@@ -56,7 +56,7 @@ def drop_extras(parts: list[Part], roles: Roles) -> None:
     for part in parts:
         if part.shape is Shape.PAIRS:
             _fill_down(part)
-    _drop([line for side in sides if not side.across for line in _sections(side, roles)])
+    _drop([line for side in sides if not side.across for line in _sections(side, sides, roles)])
 
 
 def _drop(lines: list[_Line]) -> None:
@@ -291,15 +291,15 @@ def _bare_rows(side: Side) -> Ints:
     )
 
 
-def _sections(side: Side, roles: Roles) -> Iterator[_Line]:
+def _sections(side: Side, sides: list[Side], roles: Roles) -> Iterator[_Line]:
     """A row with just a label is an agent or a task only if the tables agree that it is one."""
     part, block = side.part, side.part.block
     if not len(rows := _bare_rows(side)):
         return
     labels, real, everywhere = side.labels(), set[str](), None
-    for peer in side.peers:
+    for peer in (s for s in sides if s in side.peers or (s is not side and s.kind == side.kind)):
         own = peer.names()
-        if peer.part.shape in (Shape.LIST, Shape.MATRIX):
+        if peer in side.peers and peer.part.shape in (Shape.LIST, Shape.MATRIX):
             everywhere = own if everywhere is None else everywhere & own
         if not peer.across and peer.part.shape is not Shape.PAIRS:
             theirs = peer.labels()
