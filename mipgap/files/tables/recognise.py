@@ -217,6 +217,7 @@ def _read_part(
                 and not line.heading
             )
             matters = line.holds != Kind.TEXT or bool(_MAY_MATTER.search(line.heading or line.name))
+            matters |= line.column is None and any(side.peers for side in part.sides)
             unused.append(
                 Unused(
                     line.source,

@@ -162,7 +162,8 @@ def likely_side(name: object) -> str | None:
 
 def heads_labels(name: object) -> bool:
     """Whether it says no more than "ID", "#" or "Nurse no." does."""
-    own = english(name) or english(name, brackets=True)
+    if not (own := english(name) or english(name, brackets=True)):
+        return name in ("", "#")
     return all(word in _FILLERS or word in _SIDES or word == "of" for word in own)
 
 
