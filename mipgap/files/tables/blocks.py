@@ -298,7 +298,7 @@ def _starts_table(
         if known > 1 and is_header:
             return True
         is_wider = len(cells) > np.count_nonzero(code[before], axis=1).max()
-        return (is_header and not amounts.any()) or (
+        return (gap and is_header and not amounts.any()) or (
             gap and (is_wider or (len(before) == 1 and is_header))
         )
     is_narrow = len(cells) <= _MOST_SETTING_CELLS and numbers.sum() == 1 < amounts.sum()
