@@ -18,6 +18,9 @@ TABLE_ROOM = 8176  # a core with more room goes to the list of states
 STATES = 1 << 19  # about a millisecond's worth; past that a bound must do
 NOTHING = -1e280  # below any value, and still finite when multiplied by a weight
 MARGIN = 1e-12  # relative; keeps rounding from settling an item wrongly
+# For each item of a state. States are compared at the size of the bound, which an old rate can make
+# far larger than the profits.
+STATE_ROUNDING = 4.5e-16
 COARSE_UNITS = 2**30  # that a core's profits are cut into, so that their sum fits 32 bits
 CACHE_LINE = 64  # bytes; a block that straddles two loads more slowly
 MOST_PROBES = 40  # for the critical rate; a handful is usual
@@ -123,6 +126,7 @@ def pack(
     grain = core_profit / COARSE_UNITS
     if left > TABLE_ROOM:
         value += _by_states(work, weight, taken, size, left, rate, gap)
+        value += (size + 1) * STATE_ROUNDING * upper
     elif size * grain <= work.tolerance:
         for position in range(size):
             work.coarse_table.gain[position] = profit[work.core[position]] * (1 / grain) + 1

@@ -33,6 +33,12 @@ def test_a_shape_equals_brute_force(shape, seed, size):
     assert_ruled_solved(arguments, mipgap.solve(GAP(**arguments), time_limit=60))
 
 
+def test_an_old_rate_does_not_drown_tiny_profits():
+    """All its plans cost the same, so any bound above 0 would call it infeasible."""
+    arguments = random_shape(8996, 3, 5, "bins")
+    assert_ruled_solved(arguments, mipgap.solve(GAP(**arguments)))
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_nested_counts_need_no_tree(seed):
     random = np.random.default_rng(seed)
