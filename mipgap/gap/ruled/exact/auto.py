@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mipgap.mip.user.program import UserProgram
 
 REFINE_WAIT, REFINE_WAIT_PER_EFFORT = 1e8, 5.0
+ROOT_PAIR_EFFORT = 50_000  # for the first prices; more would keep a small MIP waiting
 CHAINS: Shares = {"due": 4e7, "share": 0.5, "least_share": 0.05}
 PACKINGS: Shares = {"due": 1e8, "share": 1.0, "least_share": 0.5}
 NEIGHBOURHOODS: Shares = {"due": 2e8, "share": 0.6, "least_share": 0.1}
@@ -34,13 +35,14 @@ def ruled_search(
         root, effort = MakespanRoot(form, run), 0
         run.raise_bound(root.bound)
     else:
-        root = Root(parts, run, first_prices(parts, run))
+        most = max(FLOOR_WAIT, ROOT_PAIR_EFFORT * len(parts.cost))
+        root = Root(parts, run, first_prices(parts, run), effort=most)
         effort = root.effort
     plan = Portfolio(
         improvers=partial(_improvers, parts),
         refine_wait=max(REFINE_WAIT, REFINE_WAIT_PER_EFFORT * effort),
         mips=lambda _, member: by_whole_mip(form, member, model),
-        mip_wait=FLOOR_WAIT,
+        mip_wait=max(FLOOR_WAIT - effort, 0),
         is_floor=True,
         further=lambda member: [Searcher(packings(member), **PACKINGS)] if packings else [],
     )

@@ -101,6 +101,7 @@ class Root:
         price: Floats,
         rounds: int = ROUNDS,
         finest: float = FIRST_REACH,
+        effort: float = np.inf,
     ) -> None:
         self.parts, self.form, self.price = parts, parts.form, price
         self.bound, self.rise, self.effort = 0.0, np.zeros(len(parts.cost)), 0
@@ -115,7 +116,7 @@ class Root:
             run.raise_bound(bound if bound <= ceiling else np.inf)
             if run.should_stop():
                 return
-            if ascent.effort > most_effort(self.form):
+            if ascent.effort > min(effort, most_effort(self.form)):
                 break
         self.bound, given, state = ascent.solve(), ascent.given, ascent.state
         penalties = new_penalties(given, state)
