@@ -28,12 +28,16 @@ def expected_gain(pseudo_costs: np.ndarray, at: int) -> float:
 
 @inline
 def choose_branch(pairs: Pairs, pseudo_costs: np.ndarray) -> tuple[int, int]:
-    """The agent and slot with the largest doubt × weight × expected gain."""
+    """The agent and slot with the largest doubt × weight × expected gain.
+
+    The doubt leans towards likely pairs, because the search chooses a pair before it refuses it.
+    """
     best, agent, chosen = -1.0, 0, 0
     for i in range(len(pairs.room)):
         for slot in range(pairs.start[i], pairs.end[i]):
             share, gain = pairs.share[slot], expected_gain(pseudo_costs, pairs.origin[slot])
-            merit = share * (1 - share + LEAST_DOUBT) * (pairs.weight[slot] + 1) * gain**3
+            doubt = share * np.sqrt(max(share, 0.0)) * (1 - share + LEAST_DOUBT)
+            merit = doubt * (pairs.weight[slot] + 1) * gain**2
             if merit > best:
                 best, agent, chosen = merit, i, slot
     return agent, chosen

@@ -11,6 +11,7 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.kernels.jit import inline, inline_once, inner
+from mipgap.kernels.scratch import aligned, thread_scratch
 from mipgap.kernels.simd import LANES, fill_cells, improve_cells, larger
 from mipgap.problems.scale import TOLERANCE
 
@@ -22,7 +23,6 @@ MARGIN = 1e-12  # relative; keeps rounding from settling an item wrongly
 # far larger than the profits.
 STATE_ROUNDING = 4.5e-16
 COARSE_UNITS = 2**30  # that a core's profits are cut into, so that their sum fits 32 bits
-CACHE_LINE = 64  # bytes; a block that straddles two loads more slowly
 MOST_PROBES = 40  # for the critical rate; a handful is usual
 LANE_BITS = LANES.bit_length() - 1
 # Measured nanoseconds: for a call, an item and a core item; and the cells done in one.
@@ -49,7 +49,7 @@ class Knapsack(NamedTuple):
     tolerance: float  # how far the coarse table may overstate a value
 
 
-def new_knapsack(items: int, tolerance: float) -> Knapsack:
+def new_knapsack(items: int, tolerance: float = 0.0) -> Knapsack:
     return Knapsack(
         np.empty(items),
         np.empty(items + 1, np.uint32),
@@ -63,9 +63,13 @@ def new_knapsack(items: int, tolerance: float) -> Knapsack:
     )
 
 
+def thread_knapsack(items: int, tolerance: float) -> Knapsack:
+    """Quicker than a new one, but no other thread may use it."""
+    return thread_scratch(new_knapsack, items)._replace(tolerance=float(tolerance))
+
+
 def _new_table(items: int, kind: type, nothing: float) -> Table:
-    row: np.ndarray = np.empty(TABLE_ROOM + 3 * LANES, kind)
-    row = row[-row.ctypes.data % CACHE_LINE // row.itemsize :]
+    row = aligned(TABLE_ROOM + 2 * LANES, kind)
     row[:LANES] = nothing
     return Table(row, np.empty(items, kind))
 

@@ -9,6 +9,7 @@ from mipgap.gap.relaxation.knapsack import MARGIN, NOTHING
 from mipgap.gap.relaxation.pairs import Pairs
 from mipgap.gap.relaxation.volume import Dual
 from mipgap.kernels.jit import inline, kernel
+from mipgap.kernels.scratch import thread_scratch
 from mipgap.kernels.simd import larger
 
 WIDEST = 2048  # beyond this room, weights are rounded down
@@ -24,8 +25,9 @@ class Penalties(NamedTuple):
 
 
 def new_penalties(n_pairs: int, n_tasks: int) -> Penalties:
-    table = np.empty(max(TABLE_CELLS, LEAST_WIDTH * n_tasks))
-    return Penalties(np.zeros(n_pairs), np.empty(n_tasks), table)
+    """For this thread."""
+    cells = max(TABLE_CELLS, LEAST_WIDTH * n_tasks)
+    return Penalties(np.zeros(n_pairs), np.empty(n_tasks), thread_scratch(np.empty, cells)[:cells])
 
 
 @kernel
@@ -89,7 +91,7 @@ def _flip_values(pairs: Pairs, dual: Dual, table: Floats, agent: int, reach: flo
     for c in range(width):
         table[c] = settled
     for p in range(size):
-        _add_item(table[p * width :], width, weight[core[p]] >> shift, profit[core[p]])
+        add_item(table[p * width :], width, weight[core[p]] >> shift, profit[core[p]])
     whole = table[size * width :]
     for k in range(len(task)):
         reduced = profit[k] - rate * weight[k]
@@ -122,7 +124,7 @@ def _flip_values(pairs: Pairs, dual: Dual, table: Floats, agent: int, reach: flo
 
 
 @inline
-def _add_item(rows: Floats, width: int, weight: int, profit: float) -> None:
+def add_item(rows: Floats, width: int, weight: int, profit: float) -> None:
     """Fill the second row from the first. Slices keep index checks out, so this vectorises."""
     weight = min(weight, width)
     new, keep, out = rows[width:], rows[weight:], rows[width + weight :]

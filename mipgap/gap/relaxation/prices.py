@@ -4,7 +4,7 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.gap.relaxation.ascent import ascend
-from mipgap.gap.relaxation.knapsack import Knapsack, new_knapsack
+from mipgap.gap.relaxation.knapsack import Knapsack, thread_knapsack
 from mipgap.gap.relaxation.pairs import form_pairs, taken_slots
 from mipgap.gap.relaxation.penalties import new_penalties, penalise
 from mipgap.gap.relaxation.volume import new_dual, solve_knapsacks
@@ -22,7 +22,8 @@ def most_effort(form: GapForm) -> float:
 
 
 def knapsack_for(form: GapForm) -> Knapsack:
-    return new_knapsack(form.most_pairs, KNAPSACK_TOLERANCE * form.cost_scale)
+    """For this thread."""
+    return thread_knapsack(form.most_pairs, KNAPSACK_TOLERANCE * form.cost_scale)
 
 
 class Prices:
