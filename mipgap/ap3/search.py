@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mipgap.ap3.chain import eject
+from mipgap.ap3.classes import Classes
 from mipgap.ap3.local_search import Workspace, choice_of, new_workspace, reassign_descent
 from mipgap.ap3.matching import match
 from mipgap.ap3.root import Root
 from mipgap.common.arrays import Floats, Ints
 from mipgap.kernels.random import new_stream
-from mipgap.mip.auto import by_reduced_mips, with_model
+from mipgap.mip.auto import FLOOR_WAIT, by_reduced_mips, with_model
 from mipgap.problems.ap3_form import Ap3Form
 from mipgap.search.portfolio import Portfolio, portfolio
 from mipgap.search.run import Run
@@ -29,7 +30,12 @@ NOISE_EXPONENTS = -1.5, 0.5  # of ten, times the cost scale: from breaking ties 
 START_EFFORT, PAIR_EFFORT = 50_000, 400  # of a noisy start, and for each pair of indices, as timed
 
 
-def search(form: Ap3Form, run: Run, model: "UserProgram | None" = None) -> None:
+def search(
+    form: Ap3Form,
+    run: Run,
+    model: "UserProgram | None" = None,
+    classes: list[Classes] | None = None,
+) -> None:
     """With a user's model, the search gives only a start and a bound, for the solver."""
     if model is not None:
         from mipgap.ap3.local_branching import Ap3Guide
@@ -46,7 +52,18 @@ def search(form: Ap3Form, run: Run, model: "UserProgram | None" = None) -> None:
     searches = Portfolio(
         improvers=_improvers, refine_wait=REFINE_WAIT, mips=mips, mip_wait=MIP_WAIT
     )
+    if classes:
+        over_classes = partial(_mip_over_classes, classes)
+        searches = searches._replace(mips=over_classes, mip_wait=FLOOR_WAIT, is_floor=True)
     portfolio(root, searches, run)
+
+
+def _mip_over_classes(classes: list[Classes], root: Callable[[], Root], run: Run) -> Iterator[int]:
+    """The tree meets each solution once for every order of the equal indices, and this does not."""
+    from mipgap.ap3.transportation import transportation_turns
+
+    yield from transportation_turns(root().form, classes, run)
+    yield from by_reduced_mips(root, run, MIP_TRIPLES)
 
 
 def _complete(

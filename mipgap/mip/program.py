@@ -75,8 +75,8 @@ class Program:
         only_this = Cut(columns, np.ones(len(columns)), len(columns) - 1)
         return cover_cuts(self.stated_rows, values) or [only_this]
 
-    def fault(self, values: Floats) -> str:
-        """What an answer breaks that no cut removes."""
+    def fault(self, values: Floats) -> str | None:
+        """What an answer breaks that no cut removes. None if the user need not hear of it."""
         return "a rule"
 
 

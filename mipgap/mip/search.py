@@ -143,10 +143,11 @@ class MipSearch:
             run.count("tolerance_cuts")
             cuts = self.program.cuts(outcome.values)
             if not cuts and not self.solver.tighten():
-                _log.warning(
-                    "The solver cannot resolve %s, so there is no proof. Use a smaller big-M.",
-                    self.program.fault(outcome.values),
-                )
+                if fault := self.program.fault(outcome.values):
+                    _log.warning(
+                        "The solver cannot resolve %s, so there is no proof. Use a smaller big-M.",
+                        fault,
+                    )
                 break
             for columns, signs, most in cuts:
                 self.solver.add_row(columns, signs, -math.inf, most)

@@ -118,7 +118,7 @@ class UserProgram(Program):
         # With other variables, the assignment itself may be fine.
         return found or ([] if self.has_other_variables else super().cuts(values))
 
-    def fault(self, values: Floats) -> str:
+    def fault(self, values: Floats) -> str | None:
         broken = self._check.broken(self._in_users_units(values)[1])
         return f'the rule "{broken[0].name}"' if broken else super().fault(values)
 
