@@ -1,9 +1,11 @@
-"""The AP3: python -m benchmarks.ap3 [speed|public|grasp|variants|large]"""
+"""The AP3: python -m benchmarks.ap3 [speed|public|grasp|variants|large|products]"""
 
 import csv
 import resource
 import sys
 from statistics import geometric_mean, mean
+
+import numpy as np
 
 import mipgap
 from benchmarks.common import data, header, ours, plain, row
@@ -77,7 +79,22 @@ def large(limit=10):
         row(family, result.status, result.objective, result.bound, result.seconds, peak)
 
 
+def products(limit=10):
+    """Products of three factors at n = 200, from few different ones to all different."""
+    random = np.random.default_rng(0)
+    factors = {
+        f"1 to {most}": random.integers(1, most + 1, (3, 200)) for most in (10, 20, 30, 1000)
+    }
+    factors["Real, 1 to 10"] = random.uniform(1, 10, (3, 200))
+    header("Factors", "Status", "Gap, %", "Seconds")
+    for name, (a, b, c) in factors.items():
+        problem = mipgap.AP3(a[:, None, None] * b[:, None] * c)
+        _, result = ours(problem, repeats=1, time_limit=float(limit))
+        row(name, result.status, 100.0 * result.gap, result.seconds)
+
+
 if __name__ == "__main__":
     part, *arguments = sys.argv[1:] or ["speed"]
     parts = {"speed": speed, "public": public, "grasp": grasp, "variants": variants, "large": large}
+    parts["products"] = products
     parts[part](*arguments)
