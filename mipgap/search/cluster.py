@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
@@ -13,6 +14,7 @@ from mipgap.common.errors import InputError
 
 CONNECT_SECONDS = 5
 PATIENCE = 50  # looks at a job, a tenth of a second apart, between looks at the cluster
+ASKING_PAUSE = 0.5  # seconds between a job's questions to the scheduler, which take milliseconds
 # Clients that have had a worker in this run. The others may be waiting for their first.
 _served: WeakSet[Any] = WeakSet()
 
@@ -123,9 +125,24 @@ def _fetch(job: Any) -> Future[Any]:
 
 
 def abandonment() -> Callable[[], bool]:
-    """For a job on a worker: tells when its caller has gone, since Dask cannot stop a thread."""
-    from distributed import get_worker
+    """For a job on a worker: tells when its caller has gone, since Dask cannot stop a thread.
 
-    worker = get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
-    return lambda: bool(task.state == "cancelled")
+    The scheduler drops a job once its client has released it or has lost its connection. The
+    thread runs on, but the job is then no longer among those that the worker is said to process.
+    """
+    from distributed import get_client, get_worker
+
+    worker, client = get_worker(), get_client()
+    key, due, gone = worker.get_current_task(), time.perf_counter() + ASKING_PAUSE, False
+
+    def is_abandoned() -> bool:
+        nonlocal due, gone
+        if not gone and time.perf_counter() >= due:
+            try:
+                gone = key not in client.processing([worker.address])[worker.address]
+            except (OSError, KeyError):  # no scheduler, or one that has written this worker off
+                gone = True
+            due = time.perf_counter() + ASKING_PAUSE
+        return gone
+
+    return is_abandoned

@@ -103,6 +103,21 @@ def test_a_busy_cluster_and_a_killed_caller(tmp_path, caplog):
         assert client.submit(abs, -1).result(timeout=60) == 1
 
 
+def test_a_job_is_abandoned_only_once_its_caller_stops_waiting():
+    def work(began, seconds):
+        abandoned, until = cluster.abandonment(), time.perf_counter() + seconds
+        began.set()
+        while time.perf_counter() < until and not abandoned():
+            time.sleep(0.01)
+        return "abandoned" if abandoned() else "done"
+
+    with running(1) as (_, client):
+        first, second = Event(client=client), Event(client=client)
+        assert cluster.call(client, lambda: True, work, first, 3 * cluster.ASKING_PAUSE) == "done"
+        assert cluster.call(client, lambda: not second.is_set(), work, second, 600) is None
+        assert client.submit(abs, -1).result(timeout=60) == 1
+
+
 def test_an_adaptive_cluster_starts_its_workers_for_us(monkeypatch, caplog):
     problem = generate("d", (20, 200), 1)
     with running(0) as (local, client):
