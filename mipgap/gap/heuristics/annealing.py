@@ -5,6 +5,7 @@ The paper's α is `cooling`, its k is `sweeps`, its β is `heating` and its γ i
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,10 @@ from mipgap.problems.gap_form import GapForm
 from mipgap.search.run import Run
 
 BATCH = 1_000_000  # moves between looks at the clock
+# On a small problem one call takes many temperatures. Threads queue for Python between calls.
+SHORT_BATCH = 200_000  # moves in such a call: a few milliseconds
+LEAST_LOOKS = 200  # at the clock within a time limit, since the temperature follows the clock
+MOVES_PER_SECOND = 3e7  # about
 COLD = 0.05  # cost scales: at this last temperature, hardly any worsening move is accepted
 HOTTEST = 1000  # times the first temperature tried, for a problem that never accepts enough
 TRIAL_MOVES = 20_000  # enough to measure the share of accepted moves
@@ -52,6 +57,14 @@ class Options:
     near: int = option(4, 2)
 
 
+class Schedule(NamedTuple):
+    hot: float
+    cold: float
+    steps: float  # temperatures from the one to the other
+    moves: int  # at each temperature,
+    portion: int  # and between looks at the best solution
+
+
 def annealing(form: GapForm, run: Run, options: Options) -> None:
     if not form.plainly_infeasible:
         anneal(form, new_state(form, run, options.near), run, options, stretch=run.is_limited)
@@ -66,17 +79,18 @@ def anneal(form: GapForm, state: SearchState, run: Run, options: Options, stretc
     steps = math.log(cold / hot) / math.log(options.cooling)
     steps = run.iterations_left if stretch else min(steps, run.iterations_left)
     offer_repaired(state, run)
-    done, polished = 0.0, math.inf
-    while done < 1 and not run.should_stop():
-        _metropolis(state, hot * (cold / hot) ** done, min(moves, BATCH))
+    schedule = Schedule(hot, cold, float(steps), moves, min(moves, BATCH))
+    batch = max(1, int(min(SHORT_BATCH, seconds * MOVES_PER_SECOND / LEAST_LOOKS)) // moves)
+    made, elapsed, polished = 0, 0.0, math.inf
+    while made // moves < steps and elapsed < 1 and not run.should_stop():
+        more = _cool(state, schedule, made, elapsed, batch, polished)
         if state.best_value[0] < polished:
             _descend_from_best(state, run)
             polished = state.best_value[0]
-        run.count("moves", min(moves, BATCH))
-        run.iterations = max(run.iterations, first + run.stats["moves"] // moves)
-        done = max(
-            (run.iterations - first) / steps, (run.clock.seconds - began) / max(seconds, INSTANT)
-        )
+        run.count("moves", more)
+        made += more
+        run.iterations = max(run.iterations, first + made // moves)
+        elapsed = (run.clock.seconds - began) / max(seconds, INSTANT)
     if run.best is None:
         offer_repaired(state, run)
 
@@ -102,6 +116,24 @@ def _descend_from_best(state: SearchState, run: Run) -> None:
     state.best[:], state.best_value[0] = state.now.choice, state.now.value[0]
     offer_best(state, run)
     place(state.now, current)
+
+
+@kernel
+def _cool(
+    state: SearchState, schedule: Schedule, made: int, elapsed: float, batch: int, polished: float
+) -> int:
+    """Go on from `made` moves, for `batch` portions or until a solution beats `polished`.
+
+    The cooling is at least as far on as the `elapsed` share of the time. Returns the moves made.
+    """
+    more = 0
+    for _ in range(batch):
+        done = max((made + more) // schedule.moves / schedule.steps, elapsed)
+        _metropolis(state, schedule.hot * (schedule.cold / schedule.hot) ** done, schedule.portion)
+        more += schedule.portion
+        if state.best_value[0] < polished or (made + more) // schedule.moves >= schedule.steps:
+            break
+    return more
 
 
 @kernel

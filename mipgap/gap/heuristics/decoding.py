@@ -34,7 +34,7 @@ BATCH = 3_000_000  # candidates looked at between looks at the clock
 LENGTH, BREADTH = 4, 15  # of a chain; small, as there is a descent for each schema
 
 
-class _Progress(NamedTuple):
+class Progress(NamedTuple):
     """Of a decoding; one number each."""
 
     task: Ints  # the last at which a chain started
@@ -48,14 +48,14 @@ class Decoder:
     def __init__(self, form: GapForm, run: Run, near: int) -> None:
         self.run, self.cost_scale, self.state = run, form.cost_scale, new_state(form, run, near)
         self.chains = new_chains(self.state, LENGTH, BREADTH)
-        self.progress = _Progress(*np.zeros((3, 1), np.int64))
+        self.progress = Progress(*np.zeros((3, 1), np.int64))
         offer_repaired(self.state, run)
 
     def decode(self, marks: Ints) -> None:
         at = self.progress
         at.task[0], at.idle[0], at.round[0] = 0, -1, 0
         for _ in range(len(marks)):  # far more than it needs, unless rounding makes chains cycle
-            if _decode(self.state, self.chains, marks, at) or self.run.should_stop():
+            if advance(self.state, self.chains, marks, at) or self.run.should_stop():
                 break
         offer_best(self.state, self.run)
 
@@ -63,7 +63,7 @@ class Decoder:
         """f, g, and g with every task counted. Each task costs a regret more, so that g > 0."""
         self.decode(marks)
         self.run.iterations += 1
-        return _fitness(self.state, marks, self.cost_scale)
+        return fitness_of(self.state, marks, self.cost_scale)
 
 
 def quick_solutions(form: GapForm, run: Run) -> Iterator[int]:
@@ -80,7 +80,7 @@ def quick_solutions(form: GapForm, run: Run) -> Iterator[int]:
 
 
 @kernel
-def _decode(state: SearchState, chains: Chains, marks: Ints, at: _Progress) -> bool:
+def advance(state: SearchState, chains: Chains, marks: Ints, at: Progress) -> bool:
     """Build a solution from the seeds, and descend until it fits. Returns false to pause."""
     now, n = state.now, len(marks)
     if at.idle[0] < 0:
@@ -122,7 +122,7 @@ def _construct(state: SearchState, marks: Ints) -> None:
 
 
 @kernel
-def _fitness(state: SearchState, marks: Ints, regret: float) -> tuple[float, float, float]:
+def fitness_of(state: SearchState, marks: Ints, regret: float) -> tuple[float, float, float]:
     """f is g after the cheapening shift that breaks one capacity by the least."""
     now, g, least, saving = state.now, 0.0, np.inf, 0.0
     for task in range(len(marks)):

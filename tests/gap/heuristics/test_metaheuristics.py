@@ -6,10 +6,11 @@ from numba import njit
 
 import mipgap
 from mipgap.gap.heuristics.chains import eject, new_chains
-from mipgap.gap.heuristics.constructive import recombined
+from mipgap.gap.heuristics.constructive import recombine
 from mipgap.gap.heuristics.decoding import COUNTED, SEED, UNCOUNTED
 from mipgap.gap.heuristics.relinking import new_path, trace, visit_best
 from mipgap.gap.heuristics.state import new_state, random_choice
+from mipgap.kernels.random import new_stream
 from mipgap.problems.gap_form import gap_form
 from mipgap.problems.generate import generate
 from mipgap.search.run import Run
@@ -29,6 +30,11 @@ def make_chain(state, chains, task):
 def best_between(state, path):
     trace(state, path)
     return visit_best(state, path)
+
+
+@njit
+def make_child(base, guide, child, stream):
+    recombine(base, guide, child, stream)
 
 
 def state_of(problem):
@@ -65,7 +71,8 @@ def test_relinking_ends_strictly_between_at_the_value_that_it_says(problem):
 def test_recombining_keeps_the_seeds_count_and_counts_what_either_parent_does(seed):
     random = np.random.default_rng(seed)
     base, guide = (random.permutation([SEED] * 3 + [COUNTED] * 4 + [UNCOUNTED] * 5) for _ in "ab")
-    child = recombined(base, guide, random)
+    child = np.empty_like(base)
+    make_child(base, guide, child, new_stream(random))
     assert (child == SEED).sum() == 3
     assert ((child == UNCOUNTED) == ((base == UNCOUNTED) & (guide == UNCOUNTED))).all()
 
@@ -92,3 +99,20 @@ def test_the_relaxation_can_be_switched_off_and_a_wrong_option_lists_the_right_o
     assert values[0] < values[1]
     with pytest.raises(mipgap.InputError, match="population, patience, near"):
         mipgap.solve(problem, "genetic", set={"size": 3})
+
+
+@pytest.mark.parametrize("method", ["annealing", "hybrid-tabu", "constructive-genetic"])
+def test_a_small_problem_has_many_iterations_between_returns_to_python(method, monkeypatch):
+    """Otherwise independent runs on several threads would only take turns."""
+    looks, should_stop = [], Run.should_stop
+    monkeypatch.setattr(Run, "should_stop", lambda run: looks.append(1) or should_stop(run))
+    result = mipgap.solve(generate("c", (5, 30), 1), method, iterations=3000)
+    assert result.stats["iterations"] == 3000
+    assert len(looks) < 1000
+
+
+def test_a_generation_in_many_short_batches_is_the_same(monkeypatch):
+    problem, limits = generate("d", (4, 20), 1), {"iterations": 1500, "set": {"counted": 0.9}}
+    whole = mipgap.solve(problem, "constructive-genetic", **limits)
+    monkeypatch.setattr(Run, "portion", lambda run, most: min(most, 1, run.iterations_left))
+    assert mipgap.solve(problem, "constructive-genetic", **limits).assignment == whole.assignment
