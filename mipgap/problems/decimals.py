@@ -19,7 +19,10 @@ _WIDE = decimal.Context(prec=700)  # spans every float, so sums are never rounde
 
 
 def exact(number: float) -> Fraction:
-    return Fraction(Decimal(repr(float(number))))
+    number = float(number)
+    if abs(number) < UNIQUE_DIGITS and number.is_integer():  # many times quicker
+        return Fraction(int(number))
+    return Fraction(Decimal(repr(number)))
 
 
 def exact_sum(numbers: Floats) -> Fraction:

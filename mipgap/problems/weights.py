@@ -103,7 +103,8 @@ def _as_decimals(weight: Floats, capacity: Floats) -> tuple[Ints, list[int]] | N
         return None
     divisor = common_divisor(scaled)
     limits = capacity.tolist()
-    room = {limit: math.floor(exact(limit) * 10**places / divisor) for limit in set(limits)}
+    ratios = {limit: exact(limit).as_integer_ratio() for limit in set(limits)}
+    room = {limit: a * 10**places // (b * divisor) for limit, (a, b) in ratios.items()}
     return scaled.astype(np.int64) // divisor, [room[limit] for limit in limits]
 
 
