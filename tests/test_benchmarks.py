@@ -1,15 +1,22 @@
-"""The benchmark of the rules compares like with like, and sees what falls below its floor."""
+"""The benchmark of the rules compares like with like, and sees what falls below its floor.
 
+The plans that are kept with the benchmarks are what they claim.
+"""
+
+import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import mipgap
 from benchmarks import rules
+from benchmarks.common import references
 from benchmarks.families import FAMILIES, GROUPS
 from benchmarks.pyomo_rules import UNWRITABLE, in_pyomo
 
+PLANS = Path(rules.__file__).with_name("plans")
 SMALL = {"supervisors": (12, 21), "seminars": (8, 24), "mixed_teams": (2, 20)}
 
 
@@ -47,3 +54,14 @@ def test_the_verdict_on_a_race(monkeypatch, capsys, auto, highs, bound, complain
     monkeypatch.setattr(rules, "run", lambda *_: race)
     assert rules.compare([case], 9) == (complaint != "The floor holds")
     assert complaint in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("path", sorted(PLANS.glob("*.json")), ids=lambda path: path.stem)
+def test_a_kept_plan_beats_the_reference(data, path):
+    """In plain sums over the instance's own numbers, without the product's reader or check."""
+    m, n, *numbers = map(int, (data / "gap" / path.stem).read_text().split())
+    (cost, weight), capacity = np.reshape(numbers[:-m], (2, m, n)), numbers[-m:]
+    kept = json.loads(path.read_text())
+    agent, task = np.array(kept["assignment"]), np.arange(n)
+    assert (np.bincount(agent, weight[agent, task], m) <= capacity).all()
+    assert cost[agent, task].sum() == kept["objective"] < references()[path.stem]["best_value"]

@@ -14,12 +14,18 @@ from mipgap.problems.rules import rules_of
 
 def breakdown(problem: Problem, assignment: Any, objective: float) -> dict[str, float]:
     """The parts add up to the objective. `model` is what the problem alone does not explain."""
-    if not isinstance(problem, GAP):
-        parts = {"assignment": exact_sum(problem.cost[tuple(np.transpose(assignment))])}
-    elif problem.objective == "makespan":
-        parts = {"makespan": read_plan(problem, assignment)[0].largest_load()}
-    else:
-        parts = cost_parts(read_plan(problem, assignment)[0])
+    if isinstance(problem, GAP):
+        return plan_breakdown(read_plan(problem, assignment)[0], objective)
+    cost = exact_sum(problem.cost[tuple(np.transpose(assignment))])
+    return _completed({"assignment": cost}, objective)
+
+
+def plan_breakdown(plan: Plan, objective: float) -> dict[str, float]:
+    by_load = plan.problem.objective == "makespan"
+    return _completed({"makespan": plan.largest_load()} if by_load else cost_parts(plan), objective)
+
+
+def _completed(parts: dict[str, Fraction], objective: float) -> dict[str, float]:
     if float(total := sum(parts.values())) != objective:
         parts["model"] = exact(objective) - total
     return {name: float(amount) for name, amount in parts.items()}

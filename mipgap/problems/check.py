@@ -48,4 +48,6 @@ def objective(plan: Plan, rules: list[Rule]) -> Fraction:
 
 
 def _unserved(plan: Plan) -> list[int]:
+    if plan.agents_of_task.all():
+        return []
     return np.flatnonzero(plan.left_out & ~optional_tasks(plan.problem)).tolist()

@@ -60,6 +60,8 @@ def decimal_places(numbers: Floats, *, noise: float = 0.0) -> int | None:
 
 
 def _are_whole(numbers: Floats) -> bool:
+    if len(numbers) <= BLOCK:
+        return bool((numbers == np.rint(numbers)).all())
     blocks = (numbers[k : k + BLOCK] for k in range(0, len(numbers), BLOCK))
     return all((block == np.rint(block)).all() for block in blocks)
 

@@ -49,6 +49,8 @@ class Plan:
 
     def assignment(self) -> list[Any]:
         """For each task its agent, or None. Where any needs several, a sorted list for each."""
+        if self.problem.agents_per_task is None and (self.agents_of_task == 1).all():
+            return self.agent.tolist()
         owner = np.full(self.problem.n_tasks, None)
         if self.problem.agents_per_task is None:
             owner[self.task] = self.agent
@@ -115,10 +117,10 @@ class Plan:
         """Each (resource, agent) whose load is above its limit, or below it for the sign −1."""
         rough, is_exact = self._rough_loads
         margin = 0 if is_exact else DOUBT * rough
-        doubtful = np.argwhere(sign * (rough - limit) > -margin).tolist()
+        resources, agents = (sign * (rough - limit) > -margin).nonzero()
         return [
             (r, i)
-            for r, i in doubtful
+            for r, i in zip(resources.tolist(), agents.tolist(), strict=True)
             if is_exact or sign * (self.load(r, i) - exact(limit[r, i])) > 0
         ]
 

@@ -31,6 +31,7 @@ class Portfolio(NamedTuple):
     mips: Callable[[Callable[[], Any], Run], Iterator[int]]
     mip_wait: float
     is_floor: bool = False  # then the MIP keeps its share, however little it brings
+    urgent_steps: int = 0  # the tree's share grows so many targets before the last
     further: Callable[[Run], list[Searcher]] = lambda _: []  # for the first worker alone
 
 
@@ -54,11 +55,8 @@ def portfolio(root: PricedRoot, plan: Portfolio, run: Run) -> None:
 
 
 def _work_here(targets: RisingTargets, plan: Portfolio, first: bool, run: Run) -> None:
-    searchers = [
-        Searcher(
-            targets.slices(run), due=0, share=1, least_share=1, urgent=lambda: targets.is_last(run)
-        )
-    ]
+    urgent = partial(targets.is_near_end, run, plan.urgent_steps)
+    searchers = [Searcher(targets.slices(run), due=0, share=1, least_share=1, urgent=urgent)]
     searchers += plan.improvers(lambda: targets.root, run)
     if first:
         searchers.append(
@@ -77,7 +75,7 @@ def _work_here(targets: RisingTargets, plan: Portfolio, first: bool, run: Run) -
         )
         if plan.is_floor:
             mips.share = mips.least_share = FLOOR_SHARE
-            mips.urgent = searchers[0].urgent
+            mips.urgent = urgent
         searchers += [mips, *plan.further(run)]
     take_turns(run, *searchers)
 

@@ -7,14 +7,17 @@ in the method's minimisation form.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints
 from mipgap.common.clock import Clock
+from mipgap.problems.breakdown import plan_breakdown
 from mipgap.problems.dispatch import names_of
 from mipgap.problems.form import Form
+from mipgap.problems.gap_form import GapForm
 from mipgap.result import Progress, Repair, Result, Status, Stop, relative_gap
 from mipgap.search.settings import ENDLESS, Settings
 
@@ -52,7 +55,6 @@ class Run:
         self.shown: tuple[float | None, float | None] = (None, None)  # objective and bound
         self._on_progress, self._reported_at = on_progress, 0.0
         self.form, self.scale, self.settings = form, form.scale, settings
-        self.random = np.random.default_rng(settings.seed)
         self.best: Solution | None = None
         self.starts: list[Ints] = []  # warm starts that only the solver can judge
         self.bound = -math.inf
@@ -62,6 +64,10 @@ class Run:
         # With a user's model, this has the last word on a solution, and gives its objective.
         self.judge: Callable[[Ints], Solution | None] | None = None
         self.save: Callable[[], None] = lambda: None  # called often, and after each improvement
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng(self.settings.seed)
 
     @property
     def remaining(self) -> float:
@@ -198,10 +204,17 @@ class Run:
             method=self.settings.method,
             solver=self.settings.solver,
             seed=self.settings.seed,
+            breakdown=self._breakdown(),
             stats={"iterations": self.iterations, **self.stats},
             _problem=self.form.problem,
             _find_repairs=find_repairs,
         )
+
+    def _breakdown(self) -> dict[str, float]:
+        """From the plan at hand, which is quicker than the result's reading it back."""
+        if self.best is None or not isinstance(self.form, GapForm):
+            return {}
+        return plan_breakdown(self.form.plan(self.best.choice), self.best.objective)
 
     def _record(self, event: str = "") -> None:
         objective = None if self.best is None else self.best.objective

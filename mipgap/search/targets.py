@@ -133,9 +133,10 @@ class RisingTargets:
                 self._put_back(question, tree, run)
             yield spent
 
-    def is_last(self, run: Run) -> bool:
-        """Whether the answer to this target ends the proof."""
-        return self._question is not None and self._question.target >= run.cutoff
+    def is_near_end(self, run: Run, steps: int = 0) -> bool:
+        """Whether the answer to this target, or to one so many steps on, ends the proof."""
+        question = self._question
+        return question is not None and question.target + steps * self._step >= run.cutoff
 
     def keep(self) -> None:
         """Hand the keeper all that is open, unless a subtree is away."""

@@ -51,6 +51,14 @@ def use(row, stream):
 for kind in (np.int32, np.float64):
     row = (np.arange(40) * 7 % 11).astype(kind)
     print(np.array(use(row, np.array([2**64 - 1], np.uint64))).tolist(), row.tolist())
+from mipgap.kernels.lanes import *
+@numba.njit
+def blend(numbers, words):
+    first, second = load(numbers, 1), add_times(spread(2.5), bit_of(words, 2, 40), -3.0)
+    store(numbers, 17, where_less(first, second, 9, lesser(first, second)))
+    return float(least(first)), first_equal(first, least(first))
+numbers = (np.arange(40) * 5 % 13 - 3).astype(np.float32)
+print(blend(numbers, np.arange(20) * 3 << 39), numbers.tolist())
 """
 
 

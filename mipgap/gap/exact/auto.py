@@ -21,6 +21,7 @@ MIP_WAIT, MIP_WAIT_PER_TASK = 5e9, 1e7
 FEW_PAIRS = 400  # on so few, the solver's cuts may end what ties keep the tree from ending
 # With so few pairs and so many seconds, a first plan can wait: the proof is often there before it.
 SHORT_PROOF, AMPLE = 5000, 0.5
+URGENT_STEPS = 3  # so near the best plan, the tree mostly finds the optimum before the others do
 MIP_PAIRS = 3  # per task, in the first reduced MIP
 
 # Each waits until a short proof would be over. The shares were tuned on types C to E.
@@ -54,6 +55,7 @@ def plain_search(form: GapForm, run: Run) -> None:
         refine_wait=max(REFINE_WAIT, REFINE_WAIT_PER_EFFORT * root.dual.effort[0]),
         mips=partial(by_reduced_mips, per_item=MIP_PAIRS),
         mip_wait=max(MIP_WAIT, MIP_WAIT_PER_TASK * form.n_tasks),
+        urgent_steps=URGENT_STEPS,
         further=lambda member: [Searcher(first_plan(member), **GREEDY)] * waits,
     )
     if len(form.cost) <= FEW_PAIRS:

@@ -57,7 +57,7 @@ def most_columns(n_agents: int) -> int:
 def new_columns(n_agents: int, n_pairs: int, n_tasks: int) -> Columns:
     start, end, matched = np.zeros((3, n_agents), np.int64)
     most, listing = most_columns(n_agents), np.array([(NOT_LISTED, 0, 0)], LISTING)
-    members, reduced = np.zeros(most, np.int64), np.zeros(most, np.float32)
+    members, reduced = np.empty(most, np.int64), np.empty(most, np.float32)
     bit = np.empty(n_pairs, np.int64)
     return Columns(start, end, matched, members, reduced, bit, np.empty(n_tasks), listing)
 

@@ -20,6 +20,8 @@ class Capacity(Rule):
 
     def violations(self, plan: Plan) -> Iterator[str]:
         problem, capacity = plan.problem, capacities(plan.problem)
+        if not plan.beyond(capacity):
+            return
         spare = overtime_limits(problem)
         for r, i in plan.beyond(np.where(spare > 0, (capacity + spare) * (1 - DOUBT), capacity)):
             load = plan.load(r, i)
