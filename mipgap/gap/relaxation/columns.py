@@ -17,7 +17,7 @@ from mipgap.gap.relaxation.volume import Dual
 from mipgap.kernels.jit import inline
 from mipgap.kernels.simd import LANES
 
-COLUMNS_PER_AGENT = 250  # on average; from 150 to 600 did about as well
+COLUMNS_PER_AGENT = 200  # on average; from 150 to 600 did about as well
 MOST_COLUMNS = 1 << 15  # in all; more would not stay in the cache
 MOST_PAIRS = 63  # of one agent, since a column has a bit for each
 WIDEST = 1024  # beyond this room, weights are rounded down in the table that steers the listing
