@@ -1,8 +1,8 @@
-"""Hard instances: python -m benchmarks.hard [types|quick|fresh|depots|workers|huge|open]"""
+"""Hard instances: python -m benchmarks.hard [types|quick|fresh|depots|huge|open]"""
 
 import resource
 import sys
-from statistics import geometric_mean, mean
+from statistics import mean
 
 import mipgap
 from benchmarks.common import data, distance, header, instance, references, row
@@ -65,22 +65,6 @@ def depots():
     print(result.status, result.objective, result.bound, f"{result.seconds:.1f} s")
 
 
-def workers(wanted=4):
-    """On the first seeds whose proof takes one worker 10 to 30 s."""
-    header("Generated", "Optimum", "One worker, s", "Two, s", "Times faster")
-    ratios, seed = [], 0
-    while len(ratios) < int(wanted):
-        problem = generate("d", (15, 100), seed := seed + 1)
-        one = mipgap.solve(problem, time_limit=30)
-        if one.status != "optimal" or one.seconds < 10:
-            continue
-        two = mipgap.solve(problem, workers=2)
-        assert (two.status, two.objective) == ("optimal", one.objective)
-        ratios.append(one.seconds / two.seconds)
-        row(f"d 15 100, seed {seed}", one.objective, one.seconds, two.seconds, ratios[-1])
-    print(f"\nGeometric mean: {geometric_mean(ratios):.2f} times faster")
-
-
 def huge(limit=60):
     header("100 × 16,000", "Gap, %", "Seconds to 0.1 %", "Peak MB so far")
     for family in "cd":
@@ -92,5 +76,5 @@ def huge(limit=60):
 
 if __name__ == "__main__":
     part, *arguments = sys.argv[1:] or ["types"]
-    parts = {"types": types, "quick": quick, "depots": depots, "workers": workers, "huge": huge}
+    parts = {"types": types, "quick": quick, "depots": depots, "huge": huge}
     (parts | {"open": still_open, "fresh": fresh})[part](*arguments)
