@@ -90,7 +90,7 @@ def solve(
         method, solver, time_limit, gap, target, iterations, seed, workers
     ).checked()
     stated, problem = problem, replanned(problem, previous, change_cost, max_changes)
-    outputs = Outputs(problem, output, plot)
+    outputs = Outputs(problem, output, plot, checkpoint)
     first = _start(problem, start, with_model=model is not None)
     search = _load_search(problem, method, set, with_model=model is not None)
     form = form_of(problem)

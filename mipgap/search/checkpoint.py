@@ -4,6 +4,7 @@ The file is a NumPy archive of plain arrays, each with the archive's own checksu
 """
 
 import hashlib
+import io
 import json
 import logging
 import math
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib.format import read_array
 
 from mipgap.common.errors import InputError
 from mipgap.files.disk import replacing
@@ -72,8 +74,7 @@ class Checkpoint:
     def load(self) -> None:
         """Hand the run what the file has."""
         try:
-            with np.load(self.path, allow_pickle=False) as archive:
-                arrays = dict(archive)
+            arrays = _arrays_in(self.path)
             head = json.loads(arrays["head"].tobytes())
             known, problem = (head["format"], head["version"]), head["problem"]
             if known == (FORMAT, VERSION) and problem == self._names["problem"]:
@@ -144,6 +145,17 @@ class Checkpoint:
         pause = max(PAUSE, PAUSES_PER_WRITE * (time.perf_counter() - began))
         self._plan_due = run.clock.seconds + 2 * pause
         return run.clock.seconds + pause
+
+
+def _arrays_in(path: Path) -> dict[str, np.ndarray]:
+    """Not by `np.load`: it parses before the checksum is tested, and may never get to that."""
+    with zipfile.ZipFile(path) as archive:
+        return {
+            name.removesuffix(".npy"): read_array(
+                io.BytesIO(archive.read(name)), allow_pickle=False
+            )
+            for name in archive.namelist()
+        }
 
 
 def _options_digest(run: Run) -> str:

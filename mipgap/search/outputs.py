@@ -23,12 +23,16 @@ RESCUED = ("rescued_output", "rescued_plot")  # keys of `stats`
 
 
 class Outputs:
-    def __init__(self, problem: Problem, output: Name, plot: Name) -> None:
+    def __init__(self, problem: Problem, output: Name, plot: Name, checkpoint: Name = None) -> None:
         """Refuses now what would fail after a long search."""
         self._problem = problem
         self._output = None if output is None else Path(output)
         self._plot = None if plot is None else Path(plot)
         self._partial: PartialFile | None = None
+        if checkpoint and Path(checkpoint).resolve() in (
+            path.resolve() for path in (self._output, self._plot) if path
+        ):
+            raise InputError(f"{checkpoint}: the checkpoint needs a file of its own.")
         if self._output:
             check_result_path(problem, self._output)
         if self._plot:

@@ -81,3 +81,20 @@ def test_what_cannot_be_kept_is_refused_before_the_search(tmp_path):
         mipgap.solve(problem, "mip", checkpoint=tmp_path / "kept")
     with pytest.raises(InputError, match="cannot write"):
         mipgap.solve(problem, checkpoint=tmp_path / "missing" / "kept")
+    with pytest.raises(InputError, match="a file of its own"):
+        mipgap.solve(problem, checkpoint=tmp_path / "plan.json", output=tmp_path / "plan.json")
+
+
+def test_no_flipped_bit_in_an_arrays_header_gets_past_the_checksum(tmp_path):
+    """A shorter header shifts the numbers, and a reader then stops before a large array's end."""
+    problem, path = generate("d", (20, 200), 1), tmp_path / "kept"
+    mipgap.solve(problem, checkpoint=path, iterations=300)
+    whole = path.read_bytes()
+    header = whole.index(b"\x93NUMPY", whole.index(b"allowed.npy"))
+    for place in range(header + 6, header + 30):
+        for bit in range(8):
+            data = bytearray(whole)
+            data[place] ^= 1 << bit
+            path.write_bytes(data)
+            with pytest.raises(InputError, match="damaged"):
+                mipgap.solve(problem, checkpoint=path, iterations=1)
