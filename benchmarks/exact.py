@@ -9,8 +9,7 @@ import numpy as np
 import mipgap
 from benchmarks.common import header, instance, names, ours, plain, references, row, textbook
 from mipgap.files.pictures import write_picture
-from mipgap.plots.canvas import panels
-from mipgap.plots.progress import ABOVE
+from mipgap.plots.canvas import legend_above, panels
 
 
 def speed():
@@ -30,7 +29,7 @@ def speed():
 
 def draw(times):
     """The README's picture."""
-    canvas, (axes,) = panels(1, 8, 3.4)
+    canvas, (axes,) = panels(1, (8, 3.4))
     at = np.arange(len(times))
     for k, (label, seconds) in enumerate(
         zip(("mipgap", "HiGHS", "SCIP"), np.array(list(times.values())).T, strict=True)
@@ -40,7 +39,7 @@ def draw(times):
     axes.set(yscale="log", ylabel="Seconds to a proof", xticks=at)
     axes.set_xticklabels(times, fontsize=8)
     axes.yaxis.set_major_formatter("{x:g}")
-    axes.legend(**ABOVE)
+    legend_above(axes)
     write_picture(canvas, Path("docs/images/speed.png"))
 
 

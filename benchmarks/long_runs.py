@@ -10,19 +10,24 @@ from statistics import geometric_mean
 import numpy as np
 
 import mipgap
-from benchmarks.common import header, instance, row
+from benchmarks.common import header, row
 from mipgap.problems.generate import generate
 from mipgap.search.run import Run
 
 SHORTEST, LONGEST = 10, 30  # seconds, for one worker
+KILLS_END = 0.8  # of the proof's time, since a resumed one may end sooner
 
 
-def workers(wanted=8, agents=15, tasks=100):
+def type_d(seed):
+    return generate("d", (15, 100), int(seed))
+
+
+def workers(wanted=8):
     """On the first seeds of type D whose proof takes one worker 10 to 30 s."""
     header("Seed", "Optimum", "One worker, s", "Two, s", "Times faster")
     ratios, seeds = [], count(1)
     while len(ratios) < int(wanted):
-        problem = generate("d", (int(agents), int(tasks)), seed := next(seeds))
+        problem = type_d(seed := next(seeds))
         one = mipgap.solve(problem, time_limit=LONGEST)
         if one.status != "optimal" or one.seconds < SHORTEST:
             print(f"Seed {seed} is {one.status} after {one.seconds:.1f} s", file=sys.stderr)
@@ -34,17 +39,17 @@ def workers(wanted=8, agents=15, tasks=100):
     print(f"\nGeometric mean: {geometric_mean(ratios):.2f} times faster")
 
 
-def killed(name="d20100", kills=10):
+def killed(seed=23, kills=10):
     """One proof left alone, and one killed at random moments of it. Lost nodes count too."""
-    problem, context = instance(name), multiprocessing.get_context("spawn")
+    problem, context = type_d(seed), multiprocessing.get_context("spawn")
     whole = mipgap.solve(problem)
-    moments = np.sort(np.random.default_rng(0).uniform(0, whole.seconds, int(kills)))
+    moments = np.sort(np.random.default_rng(0).uniform(0, KILLS_END * whole.seconds, int(kills)))
     nodes, struck = context.Value("q", 0, lock=False), 0
     with tempfile.TemporaryDirectory() as folder:
         checkpoint = Path(folder, "proof.checkpoint")
         for seconds in np.diff(moments, prepend=0):
             began = context.Event()
-            process = context.Process(target=prove, args=(name, checkpoint, nodes, began))
+            process = context.Process(target=prove, args=(seed, checkpoint, nodes, began))
             process.start()
             began.wait()
             process.join(seconds)
@@ -54,14 +59,14 @@ def killed(name="d20100", kills=10):
         last = mipgap.solve(problem, checkpoint=checkpoint)
     assert (last.status, last.objective) == ("optimal", whole.objective)
     total = nodes.value + last.stats.get("nodes", 0)
-    header("Instance", "Optimum", "Seconds", "Nodes", "Kills", "Nodes with kills", "Ratio")
+    header("Seed", "Optimum", "Seconds", "Nodes", "Kills", "Nodes with kills", "Ratio")
     alone = whole.stats["nodes"]
-    row(name, whole.objective, whole.seconds, alone, struck, total, total / alone)
+    row(seed, whole.objective, whole.seconds, alone, struck, total, total / alone)
 
 
-def prove(name, checkpoint, nodes, began):
+def prove(seed, checkpoint, nodes, began):
     """Counts its nodes in shared memory, since a killed run has no result."""
-    problem, own_count = instance(name), Run.count
+    problem, own_count = type_d(seed), Run.count
     mipgap.solve(problem, time_limit=1)  # loads the kernels
 
     def shared_count(run, key, amount=1):

@@ -5,6 +5,7 @@ The plans that are kept with the benchmarks are what they claim.
 
 import json
 import math
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,12 @@ from benchmarks.pyomo_rules import UNWRITABLE, in_pyomo
 
 PLANS = Path(rules.__file__).with_name("plans")
 SMALL = {"supervisors": (12, 21), "seminars": (8, 24), "mixed_teams": (2, 20)}
+
+
+@pytest.mark.parametrize("path", sorted(PLANS.parent.glob("[a-z]*.py")), ids=lambda path: path.stem)
+def test_a_benchmark_loads_and_names_its_command(path):
+    module = import_module(f"benchmarks.{path.stem}")
+    assert ("__main__" in path.read_text()) == (f"-m benchmarks.{path.stem}" in module.__doc__)
 
 
 @pytest.mark.parametrize("name", [name for name in GROUPS["ruled"] if name not in UNWRITABLE])
