@@ -183,7 +183,8 @@ def _load_search(
     if with_model and not table[method].takes_model:
         choices = ", ".join(name for name in table if table[name].takes_model)
         raise InputError(f'Method "{method}" cannot honour a model. Choose from {choices}.')
-    warm = start_method(table, search.options.start) if hasattr(search.options, "start") else None
+    has_start = hasattr(search.options, "warm_start")
+    warm = start_method(table, search.options.warm_start) if has_start else None
     return partial(start_and_search, table, warm, search)
 
 

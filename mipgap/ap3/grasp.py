@@ -43,13 +43,13 @@ POST_SHARE = 0.1  # of a time limit, kept for post-optimisation
 
 @dataclass(frozen=True)
 class Options:
-    """What `--set` takes; docs/ap3.md explains them."""
-
-    variant: str = option("all-post-int", choices=VARIANTS)
-    search: str = option("chain", choices=SEARCHES)
-    pool: int = option(30, 2, 10_000)
-    difference: int | None = option(None)
-    interval: int = option(250, 1)
+    variant: str = option("all-post-int", "Which paths are relinked, and when", choices=VARIANTS)
+    search: str = option("chain", "The local search", choices=SEARCHES)
+    pool: int = option(30, "The elite solutions kept", 2, 10_000)
+    difference: int | None = option(
+        None, "A newcomer must differ from each of them in more indices than this"
+    )
+    interval: int = option(250, "Iterations between intensifications", 1)
 
 
 class State(NamedTuple):

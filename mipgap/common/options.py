@@ -36,10 +36,16 @@ def one_of(name: str, value: str, choices: Sequence[str]) -> str:
 
 
 def option(
-    default: object, least: float = 0, most: float = math.inf, *, choices: Sequence[str] = ()
+    default: object,
+    meaning: str,
+    least: float = 0,
+    most: float = math.inf,
+    *,
+    choices: Sequence[str] = (),
 ) -> Any:
-    """A field of a method's `Options`."""
-    return dataclasses.field(default=default, metadata={"range": (least, most), "choices": choices})
+    """A field of a method's `Options`. The manual's table of options is made from these."""
+    metadata = {"meaning": meaning, "range": (least, most), "choices": choices}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 def parse_options(kind: type, method: str, given: Mapping[str, object] | None) -> Any:

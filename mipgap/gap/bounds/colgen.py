@@ -42,10 +42,10 @@ SMOOTHING = (0.1, 0.3, 0.6, 1.0)  # shares of the way from the centre; the last 
 
 @dataclass(frozen=True)
 class Options:
-    """See docs/bounds.md."""
-
-    early_stop: bool = option(False)
-    max_columns: int = option(MAX_COLUMNS, 1)
+    early_stop: bool = option(False, "Stop once the bound, rounded up, meets the master's value")
+    max_columns: int = option(
+        MAX_COLUMNS, "Above this many, columns of more than the mean reduced cost are removed", 1
+    )
 
 
 def classic(form: GapForm, run: BoundRun, options: Options) -> None:

@@ -21,6 +21,7 @@ from mipgap.gap.heuristics.moves import (
     swap_delta,
 )
 from mipgap.gap.heuristics.state import (
+    NEAR_MEANING,
     SearchState,
     adapt_penalties,
     keep_if_best,
@@ -50,11 +51,18 @@ INSTANT = 1e-9  # seconds; keeps a divisor above 0
 
 @dataclass(frozen=True)
 class Options:
-    cooling: float = option(0.998, 0.01, 0.999999)
-    sweeps: float = option(3.0, 0.001)
-    heating: float = option(0.1, 0.001)
-    acceptance: float = option(0.05, 0, 0.99)
-    near: int = option(4, 2)
+    cooling: float = option(
+        0.998,
+        "The factor from one temperature to the next, if the run has no limit",
+        0.01,
+        0.999999,
+    )
+    sweeps: float = option(3.0, "Moves at each temperature, for each allowed pair", 0.001)
+    heating: float = option(0.1, "The share by which the first temperature grows at a time", 0.001)
+    acceptance: float = option(
+        0.05, "The share of moves that the first temperature must accept", 0, 0.99
+    )
+    near: int = option(4, NEAR_MEANING, 2)
 
 
 class Schedule(NamedTuple):

@@ -1,22 +1,19 @@
-"""The constructive genetic algorithm's heuristics f and g, which its paper leaves open."""
+"""Turn a schema of the constructive genetic algorithm into a solution, in one of two ways.
+
+The paper's decoder keeps the seeds on their agents, and fills in the rest by a quick heuristic.
+Ours starts from the knapsacks that the schema has inherited, and descends by ejection chains.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.common.arrays import Ints
+from mipgap.common.arrays import Ints, Mask
 from mipgap.gap.heuristics.chains import LONG, Chains, eject, new_chains
+from mipgap.gap.heuristics.descent import LEAST_GAIN
 from mipgap.gap.heuristics.greedy import MANY_AGENTS, NEAR
-from mipgap.gap.heuristics.moves import (
-    agent_of,
-    cost_change,
-    find_pair,
-    penalty_change,
-    place,
-    shift,
-    shift_delta,
-)
+from mipgap.gap.heuristics.moves import find_pair, place, shift, shift_delta
 from mipgap.gap.heuristics.state import (
     SearchState,
     keep_if_best,
@@ -29,41 +26,68 @@ from mipgap.problems.gap_form import GapForm
 from mipgap.search.run import Run
 
 COUNTED, SEED, UNCOUNTED = range(3)
-ROUNDS = 8  # of descent, with the overloaded agents' penalties doubled in between
+NEW = -1  # in place of an inherited pair
 BATCH = 3_000_000  # candidates looked at between looks at the clock
 LENGTH, BREADTH = 4, 15  # of a chain; small, as there is a descent for each schema
+SHIFT_EFFORT = 4  # costing a shift takes about as long as looking at so many candidates
+QUICK_SOLUTIONS = 3  # more seldom beat the best of the first few
+
+
+class Descent(NamedTuple):
+    """It goes in rounds, and the overloaded agents' penalties rise in between."""
+
+    by_chains: bool  # otherwise by shifts, which leave the seeds alone
+    first_penalty: float  # times the fair one
+    gentle_rounds: int  # after these the penalties double
+    rounds: int
+
+
+GENTLE_RISE = 1.15  # of a penalty in a gentle round; steeper ones end at dearer solutions
+# Low penalties and slow rises find cheaper solutions, in about twice the time.
+THOROUGH = Descent(by_chains=True, first_penalty=1.0, gentle_rounds=16, rounds=24)
+QUICK = Descent(by_chains=True, first_penalty=2.0, gentle_rounds=0, rounds=8)
+PAPER = Descent(by_chains=False, first_penalty=2.0, gentle_rounds=0, rounds=30)
 
 
 class Progress(NamedTuple):
     """Of a decoding; one number each."""
 
-    task: Ints  # the last at which a chain started
-    idle: Ints  # tasks since a chain gained; −1 before the solution is built
+    task: Ints  # the last at which a move started
+    idle: Ints  # tasks since a move gained; −1 before the solution is built
     round: Ints
 
 
-class Decoder:
-    """Turns schemata into solutions, and offers the best to the run."""
+class Heritage(NamedTuple):
+    """What a schema has from its parents."""
 
-    def __init__(self, form: GapForm, run: Run, near: int) -> None:
-        self.run, self.cost_scale, self.state = run, form.cost_scale, new_state(form, run, near)
-        self.chains = new_chains(self.state, LENGTH, BREADTH)
-        self.progress = Progress(*np.zeros((3, 1), np.int64))
-        offer_repaired(self.state, run)
+    pairs: Ints  # by task, or NEW
+    kept: Mask  # by agent: whether it has its whole knapsack
 
-    def decode(self, marks: Ints) -> None:
-        at = self.progress
-        at.task[0], at.idle[0], at.round[0] = 0, -1, 0
-        for _ in range(len(marks)):  # far more than it needs, unless rounding makes chains cycle
-            if advance(self.state, self.chains, marks, at) or self.run.should_stop():
-                break
-        offer_best(self.state, self.run)
 
-    def fitness(self, marks: Ints) -> tuple[float, float, float]:
-        """f, g, and g with every task counted. Each task costs a regret more, so that g > 0."""
-        self.decode(marks)
-        self.run.iterations += 1
-        return fitness_of(self.state, marks, self.cost_scale)
+class Decoder(NamedTuple):
+    state: SearchState  # holds the solution
+    chains: Chains
+    progress: Progress
+    descent: Descent
+    heritage: Heritage  # of the schema that is being decoded
+
+
+def new_decoder(form: GapForm, run: Run, near: int, descent: Descent) -> Decoder:
+    state = new_state(form, run, near)
+    if descent.by_chains:  # the paper's results must not owe anything to our swaps
+        offer_repaired(state, run)
+    progress = Progress(*np.zeros((3, 1), np.int64))
+    heritage = Heritage(np.full(form.n_tasks, NEW), np.zeros(form.n_agents, bool))
+    return Decoder(state, new_chains(state, LENGTH, BREADTH), progress, descent, heritage)
+
+
+def decode(decoder: Decoder, marks: Ints, run: Run) -> None:
+    """Of a schema without parents. The run is offered the best solution on the way."""
+    decoder.progress.idle[0], decoder.heritage.pairs[:], decoder.heritage.kept[:] = -1, NEW, False
+    for _ in range(len(marks)):  # far more than it needs, unless rounding makes chains cycle
+        if advance(decoder, marks) or run.should_stop():
+            break
+    offer_best(decoder.state, run)
 
 
 def quick_solutions(form: GapForm, run: Run) -> Iterator[int]:
@@ -73,66 +97,79 @@ def quick_solutions(form: GapForm, run: Run) -> Iterator[int]:
     """
     if form.n_agents > MANY_AGENTS:
         return
-    decoder = Decoder(form, run, NEAR)
-    for _ in range(3):
-        decoder.decode(run.random.choice([COUNTED, UNCOUNTED], form.n_tasks).astype(np.int8))
+    decoder = new_decoder(form, run, NEAR, QUICK)
+    for _ in range(QUICK_SOLUTIONS):
+        decode(decoder, run.random.choice([COUNTED, UNCOUNTED], form.n_tasks).astype(np.int8), run)
         yield BATCH
 
 
 @kernel
-def advance(state: SearchState, chains: Chains, marks: Ints, at: Progress) -> bool:
-    """Build a solution from the seeds, and descend until it fits. Returns false to pause."""
+def advance(decoder: Decoder, marks: Ints) -> bool:
+    """Build a solution, and descend until it fits. Returns false to pause."""
+    state, chains, at, descent, heritage = decoder
     now, n = state.now, len(marks)
     if at.idle[0] < 0:
-        _construct(state, marks)
+        _construct(state, marks, heritage, descent.first_penalty)
+        at.task[0] = at.round[0] = 0
     chains.effort[0] = 0
     while chains.effort[0] < BATCH:
-        at.task[0] = (at.task[0] + 1) % n
-        at.idle[0] = 0 if eject(state, chains, at.task[0]) else at.idle[0] + 1
+        task = at.task[0] = (at.task[0] + 1) % n
+        if descent.by_chains:
+            gained = eject(state, chains, task) > 0
+        else:
+            gained = marks[task] != SEED and _shift_down(state, task)
+            chains.effort[0] += SHIFT_EFFORT * state.near.shape[1]
+        at.idle[0] = 0 if gained else at.idle[0] + 1
         if n <= LONG or at.idle[0] >= n:
             keep_if_best(state)
         if at.idle[0] >= n:
-            if now.overloaded[0] == 0 or at.round[0] == ROUNDS:
+            if now.overloaded[0] == 0 or at.round[0] == descent.rounds:
                 return True
+            rise = GENTLE_RISE if at.round[0] < descent.gentle_rounds else 2.0
             at.idle[0], at.round[0] = 0, at.round[0] + 1
             for r in range(len(now.excess)):
                 for i in range(now.excess.shape[1]):
-                    now.penalty[r, i] *= 1 + (now.excess[r, i] > 0)
+                    now.penalty[r, i] *= rise if now.excess[r, i] > 0 else 1.0
     keep_if_best(state)
     return False
 
 
 @inline
-def _construct(state: SearchState, marks: Ints) -> None:
-    """Seeds go to their agents and the rest to their best; counted tasks then give way first."""
-    now, agent = state.now, 0
+def _construct(state: SearchState, marks: Ints, heritage: Heritage, penalty: float) -> None:
+    """A task that inherits no pair takes its best priced, and the counted ones give way first.
+
+    Seeds go to their agents only if no knapsack is inherited, as they would overload it.
+    """
+    now, inherited, agent, seeded = state.now, heritage.pairs, 0, count_of(heritage.kept, 1) == 0
     for task in range(len(marks)):
-        seed = find_pair(now, task, agent) if marks[task] == SEED else -1
-        now.choice[task] = seed if seed >= 0 else state.near[task, 0]
+        pair = inherited[task]
+        if pair == NEW and marks[task] == SEED and seeded:
+            pair = find_pair(now, task, agent)
+        now.choice[task] = pair if pair >= 0 else state.near[task, 0]
         agent += marks[task] == SEED
     place(now, now.choice)
     for r in range(len(now.excess)):
         for i in range(now.excess.shape[1]):
-            now.penalty[r, i] = 2 * state.fair[r, i]
+            now.penalty[r, i] = penalty * state.fair[r, i]
     for mark in (COUNTED, UNCOUNTED):
         for task in range(len(marks)):
-            for pair in state.near[task, : state.near.shape[1] * (marks[task] == mark)]:
-                if pair != now.choice[task] and shift_delta(now, task, pair) < 0:
-                    shift(now, task, pair)
+            if marks[task] == mark and inherited[task] == NEW:
+                _shift_down(state, task)
 
 
-@kernel
-def fitness_of(state: SearchState, marks: Ints, regret: float) -> tuple[float, float, float]:
-    """f is g after the cheapening shift that breaks one capacity by the least."""
-    now, g, least, saving = state.now, 0.0, np.inf, 0.0
+@inline
+def _shift_down(state: SearchState, task: int) -> bool:
+    """Give the task the promising pair with the least penalised cost. Returns if it moved."""
+    now, before = state.now, state.now.choice[task]
+    for pair in state.near[task]:
+        if pair != now.choice[task] and shift_delta(now, task, pair) < -LEAST_GAIN:
+            shift(now, task, pair)
+    return now.choice[task] != before
+
+
+@inline
+def count_of(marks: Ints | Mask, mark: int) -> int:
+    count = 0
     for task in range(len(marks)):
-        if marks[task] != UNCOUNTED:
-            g += now.cost[now.choice[task]] + regret
-            for pair in state.near[task]:
-                change = cost_change(now, task, pair)
-                if change < 0:
-                    breach = penalty_change(now, agent_of(now, pair), pair, -1)
-                    if breach < least:
-                        least, saving = breach, -change
-    g += regret * now.overloaded[0]
-    return g - saving, g, now.value[0] + regret * (len(marks) + now.overloaded[0])
+        count += marks[task] == mark
+    return count

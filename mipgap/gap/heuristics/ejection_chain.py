@@ -18,6 +18,7 @@ from mipgap.gap.heuristics.moves import penalised_cost, place
 from mipgap.gap.heuristics.relinking import Path, new_path, trace, visit_best
 from mipgap.gap.heuristics.state import (
     BELOW,
+    NEAR_MEANING,
     SearchState,
     keep_if_best,
     new_state,
@@ -45,15 +46,19 @@ MUTATION = 0.5  # the share of guides that get a random shift, so that equal mem
 
 @dataclass(frozen=True)
 class Options:
-    reference: int = option(20, 2, 10_000)
-    starts: int = option(10, 1)
-    increase: float = option(0.03, 0, 10)
-    decrease: float = option(0.1, 0, 0.99)
-    length: int = option(8, 1, 1000)
-    breadth: int = option(100, 1, 100_000)
-    difference: float = option(0.0, 0, 1)
-    patience: int = option(5000, 1)
-    near: int = option(6, 2)
+    reference: int = option(20, "The members of the reference set", 2, 10_000)
+    starts: int = option(10, "Probes from each path", 1)
+    increase: float = option(
+        0.03, "The most that an exceeded capacity's penalty rises, as a share", 0, 10
+    )
+    decrease: float = option(
+        0.1, "The share by which the penalties of kept capacities fall", 0, 0.99
+    )
+    length: int = option(8, "The most tasks in a chain", 1, 1000)
+    breadth: int = option(100, "Links tried for each first task", 1, 100_000)
+    difference: float = option(0.0, "The share of tasks in which members must differ", 0, 1)
+    patience: int = option(5000, "Probes without a gain that end a run with no limit", 1)
+    near: int = option(6, NEAR_MEANING, 2)
 
 
 class Probe(NamedTuple):

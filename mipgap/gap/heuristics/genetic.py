@@ -19,6 +19,7 @@ from mipgap.gap.heuristics.moves import (
     shift,
 )
 from mipgap.gap.heuristics.state import (
+    NEAR_MEANING,
     SearchState,
     keep_if_best,
     new_state,
@@ -38,9 +39,9 @@ ROUNDING = 1e-9  # the share by which two sums of the same costs may differ
 
 @dataclass(frozen=True)
 class Options:
-    population: int = option(100, 2, 100_000)
-    patience: int = option(500_000, 1)
-    near: int = option(4, 2)
+    population: int = option(100, "Its members", 2, 100_000)
+    patience: int = option(500_000, "Distinct children without a gain that end a population", 1)
+    near: int = option(4, NEAR_MEANING, 2)
 
 
 class Population(NamedTuple):

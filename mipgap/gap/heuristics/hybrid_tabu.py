@@ -35,19 +35,24 @@ FULL_PENALTY = 1000  # times the fair one: the paper's ρ, in the problem's own 
 
 @dataclass(frozen=True)
 class Options(annealing.Options):
-    relaxation: bool = option(True)
-    patience: int = option(2000, 1)
-    elite: int = option(5, 1, 1000)
-    difference: float = option(0.05, 0, 1)
-    relink_after: float = option(0.2, 0.001, 1)
-    tenure: float = option(0.2)
-    tenure_spread: int = option(7)
-    delay: int = option(10)
-    period: int = option(10, 1)
-    sigma_min: float = option(1e-4, 1e-12, 1)
-    sigma_max: float = option(5.0, 1)
-    gamma_min: float = option(1.8, 1)
-    gamma_max: float = option(2.2, 1)
+    relaxation: bool = option(True, "Whether the penalties adapt")
+    judge: str = option(
+        "fixed", "Which penalties say whether a move improves", choices=("fixed", "dynamic")
+    )
+    patience: int = option(2000, "Moves without a gain that end a tabu search", 1)
+    elite: int = option(5, "The members of the elite set", 1, 1000)
+    difference: float = option(0.05, "The share of tasks in which members must differ", 0, 1)
+    relink_after: float = option(
+        0.2, "Moves without a new member before relinking, as a share of `patience`", 0.001, 1
+    )
+    tenure: float = option(0.2, "The mean length of a ban in moves, for each agent")
+    tenure_spread: int = option(7, "The most moves that a ban is longer or shorter")
+    delay: int = option(10, "Moves without a gain before the penalties adapt")
+    period: int = option(10, "Moves between changes of the penalties", 1)
+    sigma_min: float = option(1e-4, "The least penalty, as a multiple of the full one", 1e-12, 1)
+    sigma_max: float = option(5.0, "The greatest penalty, as a multiple of the full one", 1)
+    gamma_min: float = option(1.8, "The least factor of a change", 1)
+    gamma_max: float = option(2.2, "The greatest factor of a change", 1)
 
 
 class Relaxation(NamedTuple):
@@ -97,6 +102,7 @@ def _new_search(state: SearchState, options: Options) -> Search:
     n, m = len(state.near), state.fair.shape[1]
     state.now.penalty[:] = FULL_PENALTY * state.fair
     tenure, spread = round(options.tenure * m), options.tenure_spread
+    fixed = state.now.penalty.copy() if options.relaxation and options.judge == "fixed" else None
     relaxation = Relaxation(
         np.zeros(state.fair.shape, np.int64),
         options.delay if options.relaxation else ENDLESS,
@@ -106,7 +112,7 @@ def _new_search(state: SearchState, options: Options) -> Search:
     )
     return Search(
         state,
-        new_memory(state, max(1, tenure - spread), tenure + spread),
+        new_memory(state, max(1, tenure - spread), tenure + spread, fixed),
         new_elite(options.elite, n, int(options.difference * n)),
         new_path(n),
         relaxation,

@@ -15,6 +15,7 @@ from mipgap.problems.gap_form import GapForm
 from mipgap.search.elite import copy
 from mipgap.search.run import Run
 
+NEAR_MEANING = "How many of each task's most promising agents the moves try"
 BELOW = 1 - 1e-13  # times a value: only what lies lower is a gain, and not rounding
 MOST_EXCEEDED = 0.4  # the share of capacities to aim at if they are so few that two is too many
 LEAST_PENALTY, MOST_PENALTY = 1e-2, 1e12  # times the fair one; from these it can still come back

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipgap.common.arrays import Ints
+from mipgap.common.arrays import Floats, Ints
 from mipgap.common.options import option
 from mipgap.gap.heuristics.descent import PARTNERS, descend
 from mipgap.gap.heuristics.moves import (
+    Assignment,
     agent_of,
     cost_change,
     find_pair,
@@ -19,6 +20,7 @@ from mipgap.gap.heuristics.moves import (
 )
 from mipgap.gap.heuristics.state import (
     BELOW,
+    NEAR_MEANING,
     SearchState,
     adapt_penalties,
     keep_if_best,
@@ -37,9 +39,9 @@ PENALTY_PACE = 0.02  # per move: a penalty doubles within a few dozen
 
 @dataclass(frozen=True)
 class Options:
-    tenure: int = option(3, 1)
-    patience: int = option(5000, 1)
-    near: int = option(4, 2)
+    tenure: int = option(3, "The mean length of a ban, in moves", 1)
+    patience: int = option(5000, "Moves without a gain that end a run with no limit", 1)
+    near: int = option(4, NEAR_MEANING, 2)
 
 
 class Memory(NamedTuple):
@@ -48,11 +50,23 @@ class Memory(NamedTuple):
     scan_from: Ints  # one number: a task
     shortest: int
     longest: int
+    judge: Assignment  # the state's, perhaps with other penalties: says which moves improve
+    has_own_judge: bool
 
 
-def new_memory(state: SearchState, shortest: int, longest: int) -> Memory:
-    until = np.zeros(len(state.priced), np.int64)
-    return Memory(until, np.ones(1, np.int64), np.zeros(1, np.int64), shortest, longest)
+def new_memory(
+    state: SearchState, shortest: int, longest: int, penalty: Floats | None = None
+) -> Memory:
+    """With a fixed `penalty`, the state's own only choose among moves that do not improve."""
+    return Memory(
+        until=np.zeros(len(state.priced), np.int64),
+        step=np.ones(1, np.int64),
+        scan_from=np.zeros(1, np.int64),
+        shortest=shortest,
+        longest=longest,
+        judge=state.now if penalty is None else state.now._replace(penalty=penalty),
+        has_own_judge=penalty is not None,
+    )
 
 
 def steps_per_batch(state: SearchState) -> int:
@@ -89,9 +103,12 @@ def _search(state: SearchState, memory: Memory, steps: int) -> None:
 
 @inner
 def step(state: SearchState, memory: Memory) -> None:
-    """Make the first task's best admissible move that improves, or else the least bad of all."""
-    now, n = state.now, len(state.best)
-    best, chosen, target, partner, refuge = np.inf, -1, -1, -1, -1
+    """Make the first task's best admissible move that improves, or else the least bad of all.
+
+    Moves are ordered by what they gain in the judge's eyes, and then by their change of cost.
+    """
+    now, judge, n = state.now, memory.judge, len(state.best)
+    best, chosen, target, partner, refuge = (0.0, np.inf), -1, -1, -1, -1
     task = memory.scan_from[0]
     for _ in range(n):
         task = task + 1 if task + 1 < n else 0
@@ -100,8 +117,10 @@ def step(state: SearchState, memory: Memory) -> None:
             if pair == now.choice[task]:
                 continue
             delta = shift_delta(now, task, pair)
-            if delta < best and _admissible(state, memory, task, pair, -1, -1):
-                best, chosen, target, partner = delta, task, pair, -1
+            judged = shift_delta(judge, task, pair) if memory.has_own_judge else delta
+            order = min(judged, 0.0), delta
+            if order < best and _admissible(state, memory, task, pair, -1, -1):
+                best, chosen, target, partner = order, task, pair, -1
             other = now.after[n + agent_of(now, pair)]
             for _tried in range(PARTNERS):
                 if other >= n:
@@ -109,10 +128,14 @@ def step(state: SearchState, memory: Memory) -> None:
                 back = find_pair(now, other, here)
                 if back >= 0:
                     delta = swap_delta(now, task, pair, other, back)
-                    if delta < best and _admissible(state, memory, task, pair, other, back):
-                        best, chosen, target, partner, refuge = delta, task, pair, other, back
+                    judged = delta
+                    if memory.has_own_judge:
+                        judged = swap_delta(judge, task, pair, other, back)
+                    order = min(judged, 0.0), delta
+                    if order < best and _admissible(state, memory, task, pair, other, back):
+                        best, chosen, target, partner, refuge = order, task, pair, other, back
                 other = now.after[np.uint64(other)]
-        if best < 0:
+        if best[0] < 0:
             break
     memory.step[0] += 1
     memory.scan_from[0] = below(state.stream, n)

@@ -1,6 +1,6 @@
-"""The local-branching loop of the thesis, with Fischetti and Lodi's tabu cut.
+"""The loop of local branching: Fischetti and Lodi's, with their diversifications.
 
-The thesis's k is `radius`, its α is `shrink` and its β is `widen`.
+Their k is `radius`. The α and β of the GAP thesis are `shrink` and `widen`.
 """
 
 import math
@@ -19,18 +19,24 @@ TIME_SHARE, LEAST_SECONDS = 0.1, 3.0  # for a neighbourhood; in less, a solver g
 
 @dataclass(frozen=True)
 class Options:
-    start: str | None = option(None)
-    core: bool = option(True)
-    radius: int = option(10, 1)
-    node_limit: int = option(1000, 1)
-    neighbourhood_time: float | None = option(None, 0.001)
-    shrink: float = option(2.0, 1.001)
-    widen: float = option(1.5, 1.001)
-    diversifications: int = option(3)
+    start: str | None = option(None, "The heuristic that finds the first centre, or `solver`")
+    core: bool = option(True, "Whether cores are searched before whole neighbourhoods")
+    radius: int = option(10, "The most tasks that may differ from the centre", 1)
+    node_limit: int = option(1000, "Nodes for each neighbourhood", 1)
+    neighbourhood_time: float | None = option(None, "Seconds for each neighbourhood", 0.001)
+    shrink: float = option(2.0, "Divides the radius after a search that found nothing", 1.001)
+    widen: float = option(1.5, "Multiplies the radius in a diversification", 1.001)
+    diversifications: int = option(3, "Strong diversifications before the loop ends")
+    thesis: bool = option(False, "Run the GAP thesis's algorithm in place of ours")
+
+    @property
+    def warm_start(self) -> str | None:
+        return self.start or ("solver" if self.thesis else None)
 
     def limits(self, run: Run) -> Limits:
         """Without a time limit only nodes count, so that a seed gives the same answer again."""
-        seconds = self.neighbourhood_time or max(TIME_SHARE * run.time_limit, LEAST_SECONDS)
+        usual = math.inf if self.thesis else max(TIME_SHARE * run.time_limit, LEAST_SECONDS)
+        seconds = self.neighbourhood_time or usual
         return Limits(seconds=seconds, nodes=self.node_limit, quick=True)
 
 
@@ -61,27 +67,34 @@ def branch(cuts: Neighbourhoods, centre: Solution, run: Run, options: Options) -
             if farther is not None:
                 centre, radius, failures = farther, options.radius, 0
             continue
-        better = replace(limits, cutoff=run.scale.below(centre.value))
-        answer = cuts.search(centre.choice, radius, better)
-        match outcome_of(answer, radius, run):
-            case "optimal":
-                cuts.exclude()
-            case "improved":
-                cuts.make_tabu(centre.choice, limits)
-            case "infeasible":
-                cuts.exclude()
-                if radius >= len(centre.choice):
-                    return
-                if failures == 0:
-                    run.count("weak_diversifications")
-                    radius = _wider(radius, options)
-            case "nothing":
-                cuts.release()
-                radius = max(1, math.floor(radius / options.shrink))
-        if answer.solution is None:
-            failures += 1
-        else:
-            centre, radius, failures = answer.solution, options.radius, 0
+        outcome, better = improve(cuts, centre, radius, limits, run)
+        if better is not None:
+            centre, radius, failures = better, options.radius, 0
+            continue
+        if outcome == "nothing":
+            radius = max(1, math.floor(radius / options.shrink))
+        elif radius >= len(centre.choice):
+            return
+        elif failures == 0:
+            run.count("weak_diversifications")
+            radius = _wider(radius, options)
+        failures += 1
+
+
+def improve(
+    cuts: Neighbourhoods, centre: Solution, radius: int, limits: Limits, run: Run
+) -> tuple[str, Solution | None]:
+    """Search one neighbourhood for a better solution, and cut off what that has ruled out."""
+    better = replace(limits, cutoff=run.scale.below(centre.value))
+    answer = cuts.search(centre.choice, radius, better)
+    match outcome := outcome_of(answer, radius, run):
+        case "optimal" | "infeasible":
+            cuts.exclude()
+        case "improved":
+            cuts.make_tabu(centre.choice, limits)
+        case "nothing":
+            cuts.release()
+    return outcome, answer.solution
 
 
 def jump(

@@ -8,6 +8,7 @@ from dataclasses import replace
 from mipgap.mip.local_branching.cores import Guide, search_cores
 from mipgap.mip.local_branching.cuts import Neighbourhoods
 from mipgap.mip.local_branching.loop import OUTCOMES, Options, branch
+from mipgap.mip.local_branching.thesis import descents
 from mipgap.mip.program import Program, whole_program
 from mipgap.mip.search import MipSearch
 from mipgap.mip.solvers.protocol import Limits
@@ -39,12 +40,16 @@ def on_program(program: Program, guide: Guide, run: Run, options: Options) -> No
     _first_solution(cuts, run, options)
     if run.best is None or run.should_stop():
         return
-    if options.core:
-        finish(search_cores(cuts, guide, run, options))
-        if run.should_stop():
+    if options.thesis:
+        if not descents(cuts, run.best, run, options):
             return
-        mip.restrict(guide.useful(run.cutoff - program.floor))
-    branch(cuts, run.best, run, options)
+    else:
+        if options.core:
+            finish(search_cores(cuts, guide, run, options))
+            if run.should_stop():
+                return
+            mip.restrict(guide.useful(run.cutoff - program.floor))
+        branch(cuts, run.best, run, options)
     if run.should_stop():
         return
     run.report("all that remains")

@@ -6,9 +6,9 @@ from numba import njit
 
 import mipgap
 from mipgap.gap.heuristics.chains import eject, new_chains
-from mipgap.gap.heuristics.constructive import recombine
 from mipgap.gap.heuristics.decoding import COUNTED, SEED, UNCOUNTED
 from mipgap.gap.heuristics.relinking import new_path, trace, visit_best
+from mipgap.gap.heuristics.schemata import recombine
 from mipgap.gap.heuristics.state import new_state, random_choice
 from mipgap.kernels.random import new_stream
 from mipgap.problems.gap_form import gap_form

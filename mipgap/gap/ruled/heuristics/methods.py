@@ -14,7 +14,7 @@ GREEDY_TURNS = 100  # of the full search, if construction and repair leave a rul
 
 @dataclass(frozen=True)
 class Options:
-    patience: int = option(300, 1)
+    patience: int = option(300, "Turns without a gain that end a run with no limit", 1)
 
 
 def greedy(form: RuledForm, run: Run) -> None:
