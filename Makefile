@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+COG := $(BIN)/cog -P -I . -p "from tools.reference import *" --verbosity=0
+PAGES := README.md docs/*.md
 
-.PHONY: solve test lint
+.PHONY: solve test lint docs
 
 solve: .venv/installed
-	$(BIN)/mipgap solve instances/c10x100.txt
+	$(BIN)/mipgap solve instances/jobs.xlsx
 
 test: .venv/installed-dev
 	$(BIN)/mipgap compile
@@ -15,6 +17,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(COG) --check --diff $(PAGES)
+	$(BIN)/mkdocs build
+
+docs: .venv/installed-dev
+	$(COG) -r $(PAGES)
+	$(BIN)/mkdocs build
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

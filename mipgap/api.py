@@ -62,27 +62,32 @@ def solve(
     plot: str | os.PathLike[str] | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
-    """Solve a problem. Without limits, `auto` and `mip` run until they have a proof.
+    """Find the best plan. Without limits, `auto` and `mip` run until they have a proof.
 
     Args:
-        method, solver: see docs/methods.md.
-        time_limit: seconds. Loading kernels from the cache, under a second, comes on top.
-        gap: stop at this relative gap; 0.01 is 1 %.
-        target: stop at a solution that is at least this good.
-        iterations: stop after this many of the method's steps, such as nodes.
-        seed: with one worker and no time limit, the same seed gives the same answer.
-        workers: the most cores to use; 0 means all.
-        scheduler, client: the address of a Dask cluster to work on, or a client of one.
-        start: a `Result`, an assignment, or the path of a saved one.
-        previous: a plan to stay near, given as `start` is. It need not fit this problem.
-        change_cost, max_changes: what each task that loses its agent costs, and the most that do.
-        model: an extended `models.gap` or `models.ap3`, or the path of a file that defines
+        problem: A `GAP` or an `AP3`.
+        method: How to search.
+        solver: The MIP solver, where one is used: "highs" or "scip".
+        time_limit: Stop after this many seconds.
+        gap: Stop at this relative gap; 0.01 is 1 %.
+        target: Stop at a plan that is at least this good.
+        iterations: Stop after this many of the method's steps, such as nodes.
+        seed: With one worker and no time limit, the same seed gives the same answer.
+        workers: The most cores to use; 0 means all.
+        scheduler: The address of a Dask cluster to work on.
+        client: A Dask client, in place of that.
+        start: A plan to begin from: a `Result`, an assignment, a frame like that of `to_frame`, or
+            the path of a saved plan.
+        previous: A plan to stay near, given as `start` is. It need not fit this problem.
+        change_cost: What each task of `previous` that loses its agent costs.
+        max_changes: The most tasks of `previous` that lose their agent.
+        model: An extended `models.gap` or `models.ap3`, or the path of a file that defines
             `extend(model, problem)`. Afterwards the model holds the solution.
-        set: the method's own options, by name.
-        checkpoint: a file that keeps the proof's progress. The same call goes on from it.
-        output: a file to write the result to. Until then, NAME.partial.json has the best so far.
-        plot: a picture to draw the run in.
-        on_progress: called with a `Progress` at each improvement, and about once a second.
+        set: A dict of the method's own options.
+        checkpoint: A file that keeps the proof's progress. The same call goes on from it.
+        output: A file to save the result in, as .json, .csv or .xlsx.
+        plot: A picture to draw the plan and the run in, as .png, .svg or .pdf.
+        on_progress: Called with a `Progress` at each improvement, and about once a second.
     """
     clock = Clock()
     require_problem(problem)
@@ -116,10 +121,16 @@ def bound(
     plot: str | os.PathLike[str] | None = None,
     on_progress: OnProgress | None = None,
 ) -> BoundResult:
-    """Compute a value that no solution can beat. The arguments are as for `solve`.
+    """Compute a value that no plan can beat.
 
-    The methods are in docs/bounds.md; the default is `colgen`, or `lp` for an AP3. In a `Progress`,
-    `objective` is the value of the restricted master, if there is one.
+    Args:
+        problem: A `GAP` or an `AP3`.
+        method: Which bound. None means "colgen", or "lp" for an AP3.
+        solver: The LP solver, where one is used: "highs" or "scip".
+        time_limit: Stop after this many seconds. The bound is still valid.
+        set: A dict of the method's own options.
+        plot: A picture to draw the run in.
+        on_progress: As for `solve`. Its `objective` is the value of column generation's master.
     """
     clock = Clock()
     require_problem(problem)
@@ -147,7 +158,13 @@ def bound(
 
 
 def check(problem: Problem, assignment: Any) -> Report:
-    """Check a `Result`, an assignment or a saved one against the problem, in exact arithmetic."""
+    """Check a plan against the problem and all its rules, in exact arithmetic.
+
+    Args:
+        problem: A `GAP` or an `AP3`.
+        assignment: A `Result`, an assignment, a frame like that of `to_frame`, or the path of a
+            saved plan.
+    """
     require_problem(problem)
     return check_solution(problem, _assignment(problem, assignment))
 

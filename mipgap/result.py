@@ -59,7 +59,15 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
 
 @dataclass(frozen=True)
 class Progress:
-    """What `on_progress` receives. `event` says what just happened, if anything did."""
+    """What `on_progress` receives.
+
+    Attributes:
+        seconds: Since the search began.
+        objective: The best value so far, or None.
+        bound: The best bound so far, or None.
+        gap: Between them, as in a `Result`.
+        event: What just happened, if anything did.
+    """
 
     seconds: float
     objective: float | None
@@ -84,7 +92,34 @@ class Repair(dict[str, Any]):
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """The outcome of `solve`, in the user's units and sense. Indices count from 0."""
+    """The outcome of `solve`, in your units. Indices count from 0.
+
+    Attributes:
+        status: `optimal` and `infeasible` are proven. `feasible` has a plan without a proof, and
+            `unknown` has neither.
+        stop: Why it ended: `solved`, `finished` (the method's own rule), `time_limit`, `gap`,
+            `target`, `iterations`, `interrupted` or `out_of_memory`.
+        objective: The plan's value, or None.
+        bound: No plan is better than this, whatever the stop. None if nothing is known.
+        gap: |objective − bound| ÷ |objective|. It is 0 if they are equal, and None if undefined.
+        assignment: By task, its agent's index, or None if it is left out. If any task needs several
+            agents, each index is a sorted list of them instead. For an AP3, a list of `[i, j, k]`.
+        agents: The agents' names, or None.
+        tasks: The tasks' names, or None.
+        variables: The non-zero values of the variables that your own model adds, by name.
+        seconds: Spent on solving.
+        compile_seconds: Spent on compiling kernels, or on loading them and the solvers.
+        history: `[seconds, objective, bound]` at each improvement.
+        method: As asked for.
+        solver: As asked for.
+        seed: As asked for.
+        stats: A dict of counts. `iterations` is always there, and `reason` says why a problem is
+            infeasible, if that is simple to say.
+        format_version: 1, or 2 if `assignment` has lists of agents.
+        breakdown: A dict of the objective by part. It is empty if there is no plan.
+        moves: With a previous plan, a dict of `task`, `from` and `to` for each change.
+        repairs: For an infeasible GAP, what would make it feasible, each as `text` and `changes`.
+    """
 
     status: Status
     stop: Stop
@@ -168,7 +203,24 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class BoundResult:
-    """The outcome of `bound`. No solution is better than `bound`, whatever the status."""
+    """The outcome of `bound`.
+
+    Attributes:
+        status: `converged`, `stopped` or `infeasible`, which is proven.
+        stop: Why it ended: `solved`, `finished` (the method's own rule), `time_limit`,
+            `interrupted` or `out_of_memory`.
+        bound: No plan is better than this, whatever the stop. It is not rounded. None if the
+            problem is infeasible.
+        seconds: Spent on the bound.
+        compile_seconds: Spent on compiling kernels, or on loading them and the solvers.
+        history: `[seconds, None, bound]` at each improvement.
+        method: As asked for.
+        solver: As asked for.
+        stats: A dict of counts, with `iterations`.
+        format_version: 1.
+        prices: The task prices that give the bound, in your units.
+        columns: The final master's columns as `(agent, tasks)`, for column generation.
+    """
 
     status: BoundStatus
     stop: Stop

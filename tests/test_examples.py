@@ -1,8 +1,7 @@
-"""The instances, the model files and the Python in the docs do what they say."""
+"""The instances, the model files and the notebooks do what they say."""
 
 import re
 import runpy
-import shutil
 import sys
 from pathlib import Path
 
@@ -18,7 +17,6 @@ from tests.oracles import feasible_solutions
 
 ROOT = Path(__file__).parent.parent
 LISTED = re.findall(r"\| `(.+?)` \| (\d+) \|", (ROOT / "instances/README.md").read_text())
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.mark.parametrize(("name", "optimum"), LISTED)
@@ -83,14 +81,6 @@ def test_a_model_file_equals_brute_force(name):
     assert mipgap.solve(problem, model=ROOT / "models" / f"{name}.py").objective == best
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```python" in p.read_text()], ids=str)
-def test_the_python_in_the_docs_prints_what_its_comments_say(page, monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    code = "".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
-    exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
-
-
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_runs_and_draws(path, tmp_path):
     notebook = nbformat.read(path, 4)
@@ -99,22 +89,3 @@ def test_a_notebook_runs_and_draws(path, tmp_path):
         output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())
     ]
     assert any("image/png" in data for data in shown)
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if "```sh\nmipgap" in p.read_text()], ids=str)
-def test_the_commands_in_the_docs_succeed(page, cli):
-    shutil.copytree(ROOT / "instances", "instances")
-    shutil.copytree(ROOT / "models", "models")
-    blocks = "".join(re.findall(r"```sh\n(mipgap.*?)```", page.read_text(), re.DOTALL))
-    for line in blocks.splitlines():
-        assert cli(line.removeprefix("mipgap ")).status == 0
-
-
-@pytest.mark.parametrize("page", PAGES, ids=str)
-def test_the_links_in_the_docs_lead_somewhere(page):
-    for link, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
-        target = page.parent / link if link else page
-        assert target.exists()
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]

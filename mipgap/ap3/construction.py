@@ -1,7 +1,7 @@
 """GRASP's randomised greedy construction.
 
 Each step draws evenly among the free triples that cost at most least + α × (most − least). In place
-of the thesis's sorted list, each first index remembers its cheapest and dearest free triple.
+of the AP3 thesis's sorted list, each first index keeps its cheapest and dearest free triple.
 """
 
 from typing import NamedTuple

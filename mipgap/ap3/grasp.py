@@ -1,6 +1,6 @@
 """GRASP with path relinking for the AP3, as in chapter 4 of the AP3 thesis.
 
-The thesis's maxpool is `pool`, its Δmin is `difference` and its ifreq is `interval`.
+Its maxpool is `pool`, its Δmin is `difference` and its ifreq is `interval`.
 """
 
 from dataclasses import dataclass

@@ -90,7 +90,7 @@ def take(work: Workspace, solution: Ints, side: int, a: int, index: int) -> None
 
 @inner
 def exchange_descent(work: Workspace, solution: Ints) -> None:
-    """The thesis's search: make each improving 2-exchange, until there is none.
+    """The AP3 thesis's search: make each improving 2-exchange, until there is none.
 
     An unused index can be the other party too.
     """

@@ -1,4 +1,4 @@
-"""Path relinking for the AP3, as in the thesis's figure 4.5."""
+"""Path relinking for the AP3, as in the AP3 thesis's figure 4.5."""
 
 import numpy as np
 

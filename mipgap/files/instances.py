@@ -51,21 +51,19 @@ def read(
     optional_agents: bool | None = None,
     objective: str | None = None,
 ) -> Problem:
-    """Read a problem from a file, a folder, a long data frame, or a dict of named frames.
+    """Read a problem. An argument that `GAP` has too replaces what the file says, or fills in.
 
     Args:
-        maximize: overrides the file. Otherwise minimise, unless the file says profit.
-        index: which problem of a multi-problem file, from 0.
-        unassigned_cost: makes tasks optional, as for `GAP`.
-        format: names the layout, if it is not recognised.
-        map: the column, sheet or parameter that holds a role, such as cost or max_tasks.
-            "SHEET:COLUMN" names one column of one sheet.
+        path: A file, a folder of CSVs, a long data frame, or a dict of frames by sheet name.
+        maximize: Overrides the file. Otherwise it minimises, unless the file says profit.
+        index: Which problem of a multi-problem file, from 0.
+        format: Names the layout, if it is not recognised.
+        map: A dict from a role, such as "cost" or "max_tasks", to the column, sheet or parameter
+            that holds it. "SHEET:COLUMN" names one column of one sheet.
         decimal: "." or ",", for numbers that read two ways.
         rows: "agents" or "tasks", for a square matrix that reads two ways.
-        ignore: the sheets, columns and labelled rows to leave out.
+        ignore: The sheets, columns and labelled rows to leave out.
         hidden: "skip" or "keep", for hidden and struck-out rows and columns.
-
-    The other arguments are as for `GAP`. Each replaces what the file says, or fills in for it.
     """
     stated = locals()
     given = {name: stated[name] for name in _STATED if stated[name] is not None}

@@ -25,7 +25,9 @@ def gap(problem: GAP) -> Any:
 
     Sets `agents`, `tasks` and `resources` count from 0. `x[i, j]` is 1 if agent i does task j, and
     is fixed at 0 if that is forbidden. `unassigned[j]` exists for each optional task. The
-    constraints are `assign[j]` and `capacity[r, i]`, and the objective is `objective`.
+    constraints are `assign[j]` and `capacity[r, i]`, and the objective is `objective`, in the
+    problem's units and sense. Past a million forbidden pairs, the variable of such a pair is made
+    only when you name it.
     """
     if not isinstance(problem, GAP):
         raise InputError(f"Expected a mipgap.GAP, got {type(problem).__name__}.")

@@ -19,7 +19,8 @@ def master(problem: GAP, columns: Iterable[tuple[int, Iterable[int]]]) -> pyo.Co
     """The LP that mixes these columns. A column is an agent and the tasks that it does.
 
     `y[k]` ≥ 0 is the share of column k, and `unassigned[j]` exists for each optional task. The
-    constraints are `assign[j]` and `convexity[i]`. That the columns fit is the caller's matter.
+    constraints are `assign[j]` and `convexity[i]`; `agents`, `tasks` and `objective` are as in
+    `gap`. Agents and tasks go by index, and whether a column fits its agent is not checked.
     """
     if not isinstance(problem, GAP):
         raise InputError(f"Expected a mipgap.GAP, got {type(problem).__name__}.")

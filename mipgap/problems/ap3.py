@@ -17,11 +17,9 @@ class AP3:
     Each index of the smallest set is used once, and each index of a larger set at most once.
 
     Args:
-        cost: n₁ × n₂ × n₃. NaN or infinity forbids the triple.
-        maximize: treat `cost` as profit.
+        cost: n₁ × n₂ × n₃. None, NaN or infinity forbids the triple.
+        maximize: Treat `cost` as profit.
         allowed: n₁ × n₂ × n₃; false forbids the triple.
-
-    The arrays are copied and read-only. A forbidden triple's cost reads as 0.
     """
 
     cost: Floats

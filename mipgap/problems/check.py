@@ -13,7 +13,13 @@ from mipgap.problems.rules import Rule, rules_of
 
 @dataclass(frozen=True)
 class Report:
-    """What `check` found. `objective` is None if a forbidden pair or a missing task voids it."""
+    """What `check` found.
+
+    Attributes:
+        feasible: Whether the plan keeps every rule.
+        objective: Its value. None if a pair is forbidden, or a required task has no agent.
+        violations: A sentence for each rule that it breaks.
+    """
 
     feasible: bool
     objective: float | None

@@ -37,30 +37,32 @@ class GAP(GapData):
     """Give each task to one agent, within the agents' capacities, at the least total cost.
 
     Args:
-        cost: agents × tasks, one number per task, or one number. NaN or infinity forbids the
-            pair, and so does a gap in a sparse matrix or a dict.
-        weight: as `cost`, or a list of those with one per resource.
-        capacity: one number, one per agent, or resources × agents.
-        maximize: treat `cost` as profit.
-        allowed: agents × tasks; false forbids the pair.
-        unassigned_cost: makes tasks optional. Each one left out worsens the objective by this
-            much. One number, or one per task, where NaN or infinity keeps that task required.
-        agents, tasks: names. The labels of a data frame or a dict serve if these are not given.
-
-    The other arguments are rules, which all combine. See docs/rules.md.
-        min_tasks, max_tasks, min_load: by agent.
-        optional_agents: an agent with no task is exempt from its minimums.
-        fixed_cost: by agent, what having any task worsens the objective by.
-        max_agents: the most agents that have a task.
-        overtime_cost, max_overtime: by agent, the price of a unit above `capacity`, and the most.
-        agents_per_task: by task, how many different agents it needs.
-        apart, together: lists of tasks that share no agent, or all their agents.
-        pinned: a dict from task to agent.
-        quotas: dicts of `agents`, `tasks`, `min` and `max`, which limit that block's chosen pairs.
+        cost: Agents × tasks, one number per task, or one number. None, NaN, infinity or no entry
+            forbids the pair. Only a makespan may go without costs.
+        weight: How much of its agent's capacity a task uses, given as `cost` is. For several
+            resources, a list with one such for each.
+        capacity: One number, one per agent, or resources × agents. It may be left out if a rule
+            limits the agents.
+        maximize: Treat `cost` as profit.
+        allowed: Agents × tasks; false forbids the pair.
+        unassigned_cost: Makes tasks optional: each one left out worsens the objective by this.
+            One number, or one per task, where NaN, infinity or no entry keeps the task required.
+        agents: The agents' names, kept as text. Without them, a frame's or dict's labels serve.
+        tasks: The tasks' names, likewise.
+        min_tasks: By agent, the fewest tasks that it has.
+        max_tasks: By agent, the most tasks that it has.
+        min_load: By agent, its least load.
+        optional_agents: An agent with no task is exempt from its minimums.
+        fixed_cost: By agent, what having any task worsens the objective by.
+        max_agents: The most agents that have a task.
+        overtime_cost: By agent, the price of each unit of load above `capacity`.
+        max_overtime: By agent, the most such units.
+        agents_per_task: By task, how many different agents it needs.
+        apart: Lists of tasks, of which no two share an agent.
+        together: Lists of tasks that have the same agents.
+        pinned: A dict from task to the agent that must do it.
+        quotas: Dicts of `agents`, `tasks`, `min` and `max`, which limit that block's chosen pairs.
         objective: "makespan" minimises the largest load. Costs, if any, then break ties.
-
-    The arrays are copied and read-only. Only the allowed pairs are kept: `cost`, `weight` and
-    `allowed` are made when asked for, and there a forbidden pair's cost and weight read as 0.
     """
 
     def __init__(
@@ -125,16 +127,22 @@ class GAP(GapData):
         n_tasks: int | None = None,
         **keywords: Given,
     ) -> Self:
-        """A problem from one entry per allowed pair. It takes the keywords of `GAP` too.
+        """A problem from one entry per allowed pair, such as the columns of a long table.
 
         Args:
-            agent, task: for each pair, an index or a name. Integers are indices, unless
-                `agents`, `tasks` or a dict has them as its names. Names are numbered in the order
-                of `agents` and `tasks`, or else as they first appear.
-            cost: one number per pair, one number, or a dict or series by task.
-            weight: as `cost`, or a list of those with one per resource.
-            allowed: one flag per pair.
-            n_agents, n_tasks: how many there are, if the last of them have no pair.
+            agent: For each pair, its agent's name or index. Integers are indices from 0, unless
+                `agents` or the labels of `capacity` hold those integers as names.
+            task: For each pair, its task, likewise.
+            cost: One number per pair, one number, or a dict or series by task. NaN forbids a pair.
+            weight: As `cost`. For several resources, a list with one such for each.
+            capacity: As for `GAP`.
+            allowed: One flag per pair.
+            agents: The agents' names, in the order to number them. Without it, names are numbered
+                as they first appear.
+            tasks: The tasks' names, likewise.
+            n_agents: How many agents there are, if the last have no pair and nothing else shows it.
+            n_tasks: How many tasks there are, likewise.
+            keywords: Any other argument of `GAP`.
         """
         keywords |= _rule_arguments(keywords)
         capacity = validate.read_once(capacity)

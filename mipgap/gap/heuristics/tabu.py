@@ -1,4 +1,4 @@
-"""Tabu search on shifts and swaps, as in section 5.1.1 of the local-branching thesis."""
+"""Tabu search on shifts and swaps, as in section 5.1.1 of the GAP thesis."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
