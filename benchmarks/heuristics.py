@@ -1,10 +1,11 @@
-"""The metaheuristics beside their papers: python -m benchmarks.heuristics [papers|large]"""
+"""The metaheuristics: python -m benchmarks.heuristics [papers|large|control]"""
 
 import sys
 from statistics import mean
 
 import mipgap
 from benchmarks.common import distance, header, instance, names, references, row
+from mipgap.experiments.design import Variant
 
 PAPERS = {  # each paper's column, in the order of `names`
     "hybrid-tabu": {
@@ -30,25 +31,54 @@ PAPERS = {  # each paper's column, in the order of `names`
 }
 
 
-def best_of_three(name, method, limit):
+OTHER_SETTINGS = {
+    "hybrid-tabu": ["hybrid-tabu:judge=dynamic"],
+    "constructive-genetic": ["constructive-genetic:decoder=paper"],
+}
+
+
+def best_of_three(name, variant, limit):
     """A run ends early at the best known value, and then the other seeds are not needed."""
     limits, best = {"time_limit": limit, "target": references()[name]["best_value"]}, 100.0
     for seed in range(3):
         if best > 0:
-            best = min(
-                best, distance(name, mipgap.solve(instance(name), method, seed=seed, **limits))
+            result = mipgap.solve(
+                instance(name), variant.method, set=variant.options, seed=seed, **limits
             )
+            best = min(best, distance(name, result))
     return best
 
 
-def papers(limit=10, *methods):
+def papers(limit=3, *methods):
     header("Method", "Type", "Ours, %", "The paper's, %")
     for method in methods or PAPERS:
-        for kind, values in PAPERS[method].items():
-            best = (references()[name]["best_value"] for name in names(kind))
-            theirs = mean(100 * (v / b - 1) for v, b in zip(values, best, strict=True))
-            ours = mean(best_of_three(name, method, float(limit)) for name in names(kind))
-            row(method, kind.upper(), ours, theirs)
+        for variant in map(Variant.parse, (method, *OTHER_SETTINGS.get(method, ()))):
+            for kind, values in PAPERS[method].items():
+                best = (references()[name]["best_value"] for name in names(kind))
+                theirs = mean(100 * (v / b - 1) for v, b in zip(values, best, strict=True))
+                ours = mean(best_of_three(name, variant, float(limit)) for name in names(kind))
+                row(variant.label, kind.upper(), ours, theirs)
+
+
+def control(decodings=1500, seeds=5):
+    """The constructive genetic algorithm, beside its decoder on as many random schemata."""
+
+    def reached(name, **options):
+        limits = {"iterations": int(decodings), "set": options}
+        runs = (
+            mipgap.solve(instance(name), "constructive-genetic", seed=seed, **limits)
+            for seed in range(int(seeds))
+        )
+        return f"{mean(result.objective for result in runs):.1f}"
+
+    header("Instance", "Best known", "`paper`", "Its control", "`chains`", "Its control")
+    for name in ("d10100", "d20200", "e20200"):
+        cells = (
+            reached(name, decoder=decoder, **size)
+            for decoder in ("paper", "chains")
+            for size in ({}, {"population": int(decodings)})
+        )
+        row(name, int(references()[name]["best_value"]), *cells)
 
 
 def large(limit=10):
@@ -63,4 +93,4 @@ def large(limit=10):
 
 if __name__ == "__main__":
     part, *arguments = sys.argv[1:] or ["papers"]
-    {"papers": papers, "large": large}[part](*arguments)
+    {"papers": papers, "large": large, "control": control}[part](*arguments)

@@ -14,18 +14,24 @@ THESIS = {  # Table 5.1, the best of its runs, in the order of `names`
     "d": (6357, 12745, 6362, 12440, 6233, 12278),
     "e": (12681, 24930, 11577, 23307, 8451, 22380),
 }
+SETTINGS = {"Default": {}, "`core=false`": {"core": False}, "`thesis=true`": {"thesis": True}}
 
 
-def thesis():
-    header("Instance", "Thesis", "Ours", "Runs", "Seconds of the last run")
-    for kind, targets in THESIS.items():
-        for name, target in zip(names(kind), targets, strict=True):
-            for seed in range(3):
-                limits = {"time_limit": 60, "target": target, "seed": seed}
-                result = mipgap.solve(instance(name), "local-branching", **limits)
-                if result.objective <= target:
-                    break
-            row(name, target, int(result.objective), seed + 1, result.seconds)
+def thesis(limit=30, types="cde"):
+    """Each setting gets one run, which ends early at the GAP thesis's value."""
+    header("Instance", "The thesis", *SETTINGS)
+    for kind in types:
+        for name, target in zip(names(kind), THESIS[kind], strict=True):
+            limits = {"time_limit": float(limit), "target": target}
+            results = [
+                mipgap.solve(instance(name), "local-branching", set=options, **limits)
+                for options in SETTINGS.values()
+            ]
+            cells = (
+                f"{r.objective:.0f}" + f" in {r.seconds:.1f} s" * (r.objective <= target)
+                for r in results
+            )
+            row(name, target, *cells)
 
 
 def mip(limit=30):

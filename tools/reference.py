@@ -72,8 +72,9 @@ def flags(command, panel=None):
     for flag in typer.main.get_command(app).commands[command].params:
         title = flag.rich_help_panel
         if flag.param_type_name == "option" and (title and title.split()[0].strip(",")) == panel:
-            value = " or ".join((flag.metavar or "").split("|"))
-            names = ", ".join(f"`{name} {value}".strip() + "`" for name in _spellings(flag))
+            values = (flag.metavar or "").split("|")
+            uses = (f"{name} {value}".strip() for name in _spellings(flag) for value in values)
+            names = ", ".join(f"`{use}`" for use in uses)
             default = None if flag.default is False else flag.default
             rows.append((names, "required" if flag.required else _setting(default), flag.help))
     table(("Flag", "Default", "Meaning"), rows)

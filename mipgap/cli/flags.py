@@ -101,7 +101,9 @@ def _reader(
     rows: Annotated[
         str | None, _about_file(metavar="agents|tasks", help="What a square matrix's rows are.")
     ] = None,
-    capacity: Annotated[float | None, _rule(metavar="V", help="Every agent's capacity.")] = None,
+    capacity: Annotated[
+        float | None, _rule(metavar="V", help="Every agent's capacity, of each resource.")
+    ] = None,
     min_tasks: Annotated[
         int | None, _rule(metavar="N", help="The fewest tasks that an agent has.")
     ] = None,

@@ -6,10 +6,12 @@ from numba import njit
 
 import mipgap
 from mipgap.gap.heuristics.chains import eject, new_chains
-from mipgap.gap.heuristics.decoding import COUNTED, SEED, UNCOUNTED
+from mipgap.gap.heuristics.decoding import COUNTED, PAPER, SEED, UNCOUNTED, decode, new_decoder
+from mipgap.gap.heuristics.moves import place
 from mipgap.gap.heuristics.relinking import new_path, trace, visit_best
 from mipgap.gap.heuristics.schemata import recombine
 from mipgap.gap.heuristics.state import new_state, random_choice
+from mipgap.gap.heuristics.tabu import new_memory, step
 from mipgap.kernels.random import new_stream
 from mipgap.problems.gap_form import gap_form
 from mipgap.problems.generate import generate
@@ -35,6 +37,11 @@ def best_between(state, path):
 @njit
 def make_child(base, guide, child, stream):
     recombine(base, guide, child, stream)
+
+
+@njit
+def tabu_step(state, memory):
+    step(state, memory)
 
 
 def state_of(problem):
@@ -75,6 +82,43 @@ def test_recombining_keeps_the_seeds_count_and_counts_what_either_parent_does(se
     make_child(base, guide, child, new_stream(random))
     assert (child == SEED).sum() == 3
     assert ((child == UNCOUNTED) == ((base == UNCOUNTED) & (guide == UNCOUNTED))).all()
+
+
+@given(st.integers(0, 1000))
+def test_the_papers_decoder_leaves_the_kth_seed_on_agent_k(seed):
+    form = gap_form(generate("c", (4, 30), seed))
+    run = Run(form, Settings())
+    marks = np.random.default_rng(seed).permutation([SEED] * 4 + [COUNTED] * 6 + [UNCOUNTED] * 20)
+    decoder = new_decoder(form, run, 3, PAPER)
+    decode(decoder, marks.astype(np.int8), run)
+    assert decoder.state.now.owner[marks == SEED].tolist() == [0, 1, 2, 3]
+
+
+def test_evolution_beats_as_many_decodings_of_random_schemata():
+    problem = generate("e", (15, 120), 1)
+    evolved, control = (
+        sum(
+            mipgap.solve(
+                problem, "constructive-genetic", seed=k, iterations=800, set={"population": size}
+            ).objective
+            for k in range(3)
+        )
+        for size in (100, 800)
+    )
+    assert evolved < control
+
+
+@pytest.mark.parametrize(("fixed", "owners"), [(None, [1, 1, 2]), (100.0, [0, 1, 0])])
+def test_a_fixed_penalty_says_which_move_improves(fixed, owners):
+    """Task 0 is looked at first, and saves 9 by an overload. Task 2 saves 1 without one."""
+    form = gap_form(mipgap.GAP([[10, 900, 1], [1, 1, 900], [900, 900, 2]], [1, 1, 1], [2, 1, 1]))
+    state = new_state(form, Run(form, Settings()), 3)
+    place(state.now, form.choice([0, 1, 2]))
+    state.now.penalty[:] = 0.01
+    memory = new_memory(state, 1, 1, fixed and np.full_like(state.now.penalty, fixed))
+    memory.scan_from[0] = 2
+    tabu_step(state, memory)
+    assert state.now.owner.tolist() == owners
 
 
 @pytest.mark.parametrize(

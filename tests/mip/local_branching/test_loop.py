@@ -38,6 +38,31 @@ def test_equals_brute_force(name, problem):
     assert_solved(problem, result, brute_force(problem))
 
 
+@pytest.mark.parametrize("name", SOLVERS)
+@settings(max_examples=settings.default.max_examples // 4)
+@given(small_gaps())
+def test_the_thesis_proves_only_the_optimum(name, problem):
+    options = {"thesis": True, "radius": 4, "diversifications": 1000}
+    result = mipgap.solve(problem, "local-branching", solver=name, set=options)
+    assert_solved(problem, result, brute_force(problem))
+
+
+def test_the_thesis_has_no_heuristic_and_no_cores_and_never_widens(solver, monkeypatch):
+    radii, search = [], Neighbourhoods.search
+
+    def noted(cuts, centre, radius, limits):
+        radii.append(radius)
+        return search(cuts, centre, radius, limits)
+
+    monkeypatch.setattr(Neighbourhoods, "search", noted)
+    monkeypatch.setattr("mipgap.mip.local_branching.method.search_cores", None)
+    monkeypatch.setattr("mipgap.gap.heuristics.annealing.new_state", None)
+    options = {"thesis": True, "radius": 3, "diversifications": 1}
+    result = mipgap.solve(generate("c", (4, 24), 2), "local-branching", solver=solver, set=options)
+    assert (result.status, result.stats["strong_diversifications"]) == ("feasible", 1)
+    assert set(radii) == {3}
+
+
 @pytest.mark.parametrize("start", ["annealing", "tabu", "greedy", "solver"])
 def test_with_cores_it_proves_what_auto_proves(solver, start):
     problem = generate("c", (6, 45), 2)
