@@ -3,6 +3,7 @@
 import math
 import resource
 import sys
+from itertools import chain
 from statistics import mean
 
 import mipgap
@@ -49,27 +50,32 @@ def large():
     print(f"Plain HiGHS on the LP of e801600: {value:.2f} in {seconds:.1f} s")
 
 
+def both_schemes(name, **options):
+    classic, surrogate = (
+        mipgap.bound(instance(name), method, set={"early_stop": True, **options})
+        for method in ("colgen-classic", "colgen-surrogate")
+    )
+    assert math.ceil(classic.bound - 1e-6) == math.ceil(surrogate.bound - 1e-6)
+    return classic, surrogate
+
+
 def paper():
-    header("Instance", "⌈Bound⌉", "Classic", "Paper", "Surrogate", "Paper", "Time ratio", "Paper")
-    ratios = []
+    """Means over the paper's instances, with its limit on the columns and with ours."""
+    names = [kind + size for kind in PAPER for size in ("05100", "10100", "20100", "20200")]
+    figures = ("Iterations", "Columns kept", "Seconds")
+    header("`max_columns`", *(f"{figure}, classic and surrogate" for figure in figures), "Ratio")
     mipgap.bound(instance("a20100"))  # so that no run pays for cold caches
-    for kind, rows in PAPER.items():
-        for size, theirs in zip(("05100", "10100", "20100", "20200"), rows, strict=True):
-            classic, surrogate = (
-                mipgap.bound(instance(kind + size), method, set={"early_stop": True})
-                for method in ("colgen-classic", "colgen-surrogate")
-            )
-            bound = math.ceil(classic.bound - 1e-6)
-            assert bound == math.ceil(surrogate.bound - 1e-6)
-            ratios.append((surrogate.seconds / classic.seconds, theirs[2]))
-            counts = (
-                classic.stats["iterations"],
-                theirs[0],
-                surrogate.stats["iterations"],
-                theirs[1],
-            )
-            row(kind + size, bound, *counts, *ratios[-1])
-    row("Mean", *[""] * 5, *(mean(column) for column in zip(*ratios, strict=True)))
+    for label, options in (("Our default", {}), ("5000", {"max_columns": 5000})):
+        pairs = [both_schemes(name, **options) for name in names]
+        schemes = list(zip(*pairs, strict=True))
+        counts = (
+            " and ".join(f"{mean(r.stats[key] for r in results):.0f}" for results in schemes)
+            for key in ("iterations", "columns_kept")
+        )
+        seconds = " and ".join(f"{mean(r.seconds for r in results):.2f}" for results in schemes)
+        row(label, *counts, seconds, mean(new.seconds / old.seconds for old, new in pairs))
+    classic, surrogate, ratio = map(mean, zip(*chain(*PAPER.values()), strict=True))
+    row("The paper's results", f"{classic:.0f} and {surrogate:.0f}", "", "", ratio)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ PAPERS = {  # each paper's column, in the order of `names`
 
 
 OTHER_SETTINGS = {
-    "hybrid-tabu": ["hybrid-tabu:judge=dynamic"],
+    "hybrid-tabu": ["hybrid-tabu:judge=fixed"],
     "constructive-genetic": ["constructive-genetic:decoder=paper"],
 }
 

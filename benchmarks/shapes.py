@@ -1,4 +1,4 @@
-"""Everyday shapes: python -m benchmarks.shapes [students|one-to-one|knapsacks|bins|mixed]
+"""Everyday shapes: python -m benchmarks.shapes [students|one-to-one|knapsacks|bins|tiny|mixed]
 
 `students` needs OR-Tools, which runs in a process of its own: it brings a HiGHS that clashes with
 ours. The generated plain families are `python -m benchmarks.rules families 20 1-3 plain`.
@@ -18,6 +18,7 @@ import mipgap
 from benchmarks import families
 from benchmarks.common import data, header, ours, plain, row, textbook, timed
 from benchmarks.rules import GRACE_SECONDS, WORST_SLOWDOWN
+from mipgap.problems.generate import generate
 
 REPEATS = 5
 MIN_COST_FLOW = """
@@ -106,6 +107,15 @@ def bins(seeds=100):
         )
 
 
+def tiny(seeds=10):
+    """Where the cost of a call outweighs the search."""
+    header("Type C", "mipgap, s", "HiGHS, s")
+    for size in ((2, 6), (3, 12), (5, 30)):
+        problems = [generate("c", size, seed) for seed in range(int(seeds))]
+        times = [(ours(p, REPEATS)[0], plain("highs", textbook(p))[0]) for p in problems]
+        row("{} × {}".format(*size), *map(statistics.geometric_mean, zip(*times, strict=True)))
+
+
 def small_mix(random):
     """Weights and costs that belong to the task, the agent or the pair, with ties and twins."""
     m, n = random.integers(2, 9), random.integers(5, 36)
@@ -159,6 +169,7 @@ if __name__ == "__main__":
         "one-to-one": one_to_one,
         "knapsacks": knapsacks,
         "bins": bins,
+        "tiny": tiny,
         "mixed": mixed,
     }
     sys.exit(parts[part](*given) if part in parts else __doc__)

@@ -3,6 +3,7 @@
 The paper's π are the master's `prices`, its μ the `agent_prices`, and its t the `factors`.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from mipgap.gap.relaxation.rates import capacity_rates
 from mipgap.problems.gap_form import GapForm
 from mipgap.search.bound_run import BoundRun
 
-MAX_COLUMNS = 5000  # past this, the master's solves slow down by more than old columns save
+COLUMNS_PER_ROW = 8  # past this, the master's solves slow down by more than old columns save
 SURROGATE_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 1.0)  # the paper's
 
 # The master's value has met the bound when they differ by no more than the solver's noise.
@@ -43,8 +44,11 @@ SMOOTHING = (0.1, 0.3, 0.6, 1.0)  # shares of the way from the centre; the last 
 @dataclass(frozen=True)
 class Options:
     early_stop: bool = option(False, "Stop once the bound, rounded up, meets the master's value")
-    max_columns: int = option(
-        MAX_COLUMNS, "Above this many, columns of more than the mean reduced cost are removed", 1
+    max_columns: int | None = option(
+        None,
+        "Above this many, columns of more than the mean reduced cost are removed. "
+        f"By default, {COLUMNS_PER_ROW} for each task and agent",
+        1,
     )
 
 
@@ -110,6 +114,8 @@ def _on_knapsacks(
 def generate(scheme: _Scheme, master: Master, options: Options) -> None:
     """Solve the master and price, in turns, until its value meets the bound."""
     form, run = master.form, master.run
+    most = options.max_columns or COLUMNS_PER_ROW * (form.n_tasks + form.n_agents)
+    removed_at = math.inf
     while True:
         master.confine(scheme.centre - scheme.width, scheme.centre + scheme.width)
         if not master.solve():
@@ -124,8 +130,11 @@ def generate(scheme: _Scheme, master: Master, options: Options) -> None:
         usual_price = form.cost_scale + np.abs(scheme.centre).max(initial=0)
         if run.should_stop() or scheme.width > WIDEST_BOX * usual_price:
             break
-        if len(master.columns) > options.max_columns and len(master.reduced_costs):
+        # While the value stands still, the same columns could leave and come back for ever.
+        has_moved = not math.isclose(master.value, removed_at)
+        if len(master.columns) > most and len(master.reduced_costs) and has_moved:
             master.remove(master.reduced_costs > master.reduced_costs.mean())
+            removed_at = master.value
         master.add(columns)
     run.columns = master.columns
     run.stats["columns_kept"] = len(run.columns)

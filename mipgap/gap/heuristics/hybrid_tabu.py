@@ -37,7 +37,7 @@ FULL_PENALTY = 1000  # times the fair one: the paper's ρ, in the problem's own 
 class Options(annealing.Options):
     relaxation: bool = option(True, "Whether the penalties adapt")
     judge: str = option(
-        "fixed", "Which penalties say whether a move improves", choices=("fixed", "dynamic")
+        "dynamic", "Which penalties say whether a move improves", choices=("fixed", "dynamic")
     )
     patience: int = option(2000, "Moves without a gain that end a tabu search", 1)
     elite: int = option(5, "The members of the elite set", 1, 1000)

@@ -112,6 +112,15 @@ def test_the_pyomo_master_over_the_final_columns_has_the_reported_value(solver, 
     assert result.stats["columns_removed"] > 0 or method == "colgen"
 
 
+@pytest.mark.parametrize("method", COLGEN)
+@pytest.mark.parametrize("seed", range(3))
+def test_it_converges_however_few_columns_it_may_keep(method, seed):
+    problem = generate("c", (4, 30), seed)
+    few = mipgap.bound(problem, method, time_limit=60, set={"max_columns": 1})
+    assert few.status == "converged"
+    assert few.bound == pytest.approx(mipgap.bound(problem).bound, abs=1e-4)
+
+
 @pytest.mark.parametrize("maximize", [False, True])
 @pytest.mark.parametrize("method", ["lagrangean", "colgen"])
 def test_the_prices_give_the_bound(method, maximize):
