@@ -109,10 +109,14 @@ def bins(seeds=100):
 
 def tiny(seeds=10):
     """Where the cost of a call outweighs the search."""
-    header("Type C", "mipgap, s", "HiGHS, s")
+    logging.getLogger("mipgap").setLevel(logging.ERROR)  # each infeasible problem would warn
+    header("Type C", "mipgap, s", "With a time limit, s", "HiGHS, s")
     for size in ((2, 6), (3, 12), (5, 30)):
         problems = [generate("c", size, seed) for seed in range(int(seeds))]
-        times = [(ours(p, REPEATS)[0], plain("highs", textbook(p))[0]) for p in problems]
+        times = [
+            (ours(p)[0], ours(p, time_limit=10)[0], plain("highs", textbook(p))[0])
+            for p in problems
+        ]
         row("{} × {}".format(*size), *map(statistics.geometric_mean, zip(*times, strict=True)))
 
 

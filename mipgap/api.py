@@ -268,7 +268,7 @@ def _explain(problem: Problem, run: Run) -> None:
         logging.getLogger("mipgap").warning("Infeasible: %s.", why)
     elif why := infeasibility.reason(problem):
         run.stats["reason"] = why
-        advice = "To let tasks stay unassigned, give --unassigned-cost."
+        advice = "To let tasks stay unassigned, give --unassigned-cost (unassigned_cost in Python)."
         logging.getLogger("mipgap").warning("Infeasible: %s. %s", why, advice)
 
 

@@ -86,7 +86,7 @@ class Repair(dict[str, Any]):
 
     @property
     def changes(self) -> dict[str, Any]:
-        """The arguments of `GAP` to replace."""
+        """The arguments of `GAP` to replace, as with `problem.replace(**changes)`."""
         return dict(self["changes"])
 
 

@@ -14,7 +14,7 @@ from mipgap.common.text import DIGITS, figure, listing, percent, printable, shor
 from mipgap.problems.decimals import plain
 from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP
-from mipgap.problems.gap_data import capacities
+from mipgap.problems.gap_data import capacities, resource_name
 from mipgap.problems.plan import Plan, read_plan
 from mipgap.problems.plan_tables import (
     assignment_table,
@@ -200,12 +200,13 @@ def _amounts(problem: GAP, plan: Plan, agents: list[int]) -> list[list[str]]:
     several, loads = problem.n_resources > 1, plan.loads()
 
     def title(role: str, default: str) -> str:
-        return default if several else shortened(heading(problem, role, default), HEADING_WIDTH)
+        is_shared = several and role != "max_tasks"  # by the rows of all resources
+        return default if is_shared else shortened(heading(problem, role, default), HEADING_WIDTH)
 
     by_agent: list[tuple[str, np.ndarray]] = [("Tasks", plan.tasks_of_agent)]
     if problem.max_tasks is not None:
-        by_agent.append((title("max_tasks", "Most"), problem.max_tasks))
-    by_resource = [("Resource", np.indices(loads.shape)[0])] * several
+        by_agent.append((title("max_tasks", "Most tasks"), problem.max_tasks))
+    by_resource: list[tuple[str, np.ndarray]] = []
     if not only_counts(problem):
         by_resource.append((title("weight", "Load"), loads))
     if problem.capacity is not None:
@@ -214,11 +215,13 @@ def _amounts(problem: GAP, plan: Plan, agents: list[int]) -> list[list[str]]:
         by_resource.append(("Overtime", overtime_worked(plan)))
     fullness = loads / np.where(capacities(problem) > 0, capacities(problem), 1)
     first = shortened(heading(problem, "agent", "Agent"), NAME_WIDTH)
-    rows, labels = [[first, *(name for name, _ in by_agent + by_resource)]], names(problem)[0]
+    titles = [name for name, _ in by_agent], [name for name, _ in by_resource]
+    rows, labels = [[first, *titles[0], *["Resource"] * several, *titles[1]]], names(problem)[0]
     for i in agents:
         who = [shortened(labels[i], NAME_WIDTH), *(_amount(values[i]) for _, values in by_agent)]
         for r in np.sort(np.argsort(-fullness[:, i], kind="stable")[:MOST_RESOURCES]):
-            rows.append([*who, *(_amount(values[r, i]) for _, values in by_resource)])
+            which = [shortened(resource_name(problem, r), HEADING_WIDTH)] * several
+            rows.append([*who, *which, *(_amount(values[r, i]) for _, values in by_resource)])
             who = [""] * len(who)
     return rows
 

@@ -6,7 +6,7 @@ import sys
 
 
 def compile() -> None:
-    """Compile every kernel now, so that no later run waits for one. It takes a minute or two."""
+    """Compile every kernel now, so that no later run waits for one. It takes a few minutes."""
     from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
     from multiprocessing import get_context
 

@@ -37,7 +37,7 @@ Folder = Annotated[
     Path, Option(metavar="DIR", help="For runs.csv and the plots. Runs that it holds are skipped.")
 ]
 File = Annotated[Path, Argument(metavar="FILE", help="The instance, in any layout.")]
-Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same answer.")]
+Seed = Annotated[int, Option(metavar="N", help="Repeats a run with one worker and no time limit.")]
 Set = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="An option of the method. May be repeated."),
@@ -84,7 +84,7 @@ def _reader(
         _about_file(
             metavar="ROLE=NAME",
             help="The column, sheet, SHEET:COLUMN or parameter of agent, task, cost, profit, rate, "
-            "weight, capacity, allowed or a rule.",
+            "weight, capacity, allowed, forbidden or a rule.",
         ),
     ] = None,
     ignore: Annotated[
@@ -99,7 +99,7 @@ def _reader(
         str | None, _about_file(metavar=".|,", help="The decimal mark, if 1,234 reads two ways.")
     ] = None,
     rows: Annotated[
-        str | None, _about_file(metavar="agents|tasks", help="What a square matrix's rows are.")
+        str | None, _about_file(metavar="agents|tasks", help="What a matrix's rows are.")
     ] = None,
     capacity: Annotated[
         float | None, _rule(metavar="V", help="Every agent's capacity, of each resource.")

@@ -51,7 +51,7 @@ def read(
     optional_agents: bool | None = None,
     objective: str | None = None,
 ) -> Problem:
-    """Read a problem. An argument that `GAP` has too replaces what the file says, or fills in.
+    """Read a problem. Those of its arguments that `GAP` has too replace what the file says.
 
     Args:
         path: A file, a folder of CSVs, a long data frame, or a dict of frames by sheet name.
@@ -61,7 +61,7 @@ def read(
         map: A dict from a role, such as "cost" or "max_tasks", to the column, sheet or parameter
             that holds it. "SHEET:COLUMN" names one column of one sheet.
         decimal: "." or ",", for numbers that read two ways.
-        rows: "agents" or "tasks", for a square matrix that reads two ways.
+        rows: "agents" or "tasks", for a matrix that reads two ways.
         ignore: The sheets, columns and labelled rows to leave out.
         hidden: "skip" or "keep", for hidden and struck-out rows and columns.
     """

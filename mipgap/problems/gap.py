@@ -9,6 +9,7 @@ import numpy as np
 
 from mipgap.common.arrays import Floats, Mask
 from mipgap.common.errors import InputError
+from mipgap.common.options import one_of
 from mipgap.problems import frames, validate
 from mipgap.problems.axis import Axis
 from mipgap.problems.entries import Entries
@@ -31,6 +32,7 @@ from mipgap.problems.validate import MAX_ENTRIES, MAX_NUMBER, Given, refuse, sha
 
 # Each is an argument and an attribute. With the pairs, they are all that a problem holds.
 KEYWORDS = ("maximize", "agents", "tasks", "capacity", "unassigned_cost", *RULE_KEYWORDS)
+_MATRICES = ("cost", "weight", "allowed")  # made from the pairs when they are asked for
 
 
 class GAP(GapData):
@@ -162,6 +164,16 @@ class GAP(GapData):
             **keywords,
         )
 
+    def replace(self, **changes: Given) -> "GAP":
+        """A new problem with another capacity or other rules, such as a repair's `changes`.
+
+        The costs, the weights, the allowed pairs and the names stay. None drops a rule.
+        """
+        known = [name for name in KEYWORDS if name not in ("agents", "tasks")]
+        for name in changes:
+            one_of("argument of replace", name, known)
+        return changed_gap(self, changes)
+
     @cached_property
     def cost(self) -> Floats:
         """Agents × tasks."""
@@ -177,6 +189,11 @@ class GAP(GapData):
     def allowed(self) -> Mask:
         """Agents × tasks."""
         return _as_matrix(self.pairs, np.ones(len(self.pairs), bool))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in _MATRICES:  # the solvers read the pairs, and would never see the change
+            raise AttributeError(f"A GAP's {name} cannot be changed. Make a new GAP.")
+        super().__setattr__(name, value)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, GAP):
@@ -194,7 +211,7 @@ class GAP(GapData):
 
     def __getstate__(self) -> dict[str, Given]:
         """Without what is made when asked for."""
-        made = ("axes", "cost", "weight", "allowed")
+        made = ("axes", *_MATRICES)
         kept = {name: value for name, value in vars(self).items() if name not in made}
         return kept | {"pairs": replace(self.pairs)}
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mipgap.common.arrays import Floats, Ints, Mask
+from mipgap.common.text import printable
 from mipgap.problems.axis import Axis
 from mipgap.problems.entries import Axes
 from mipgap.problems.pairs import PairList
@@ -130,6 +131,12 @@ def both_tasks(problem: GapData, one: int, other: int) -> str:
     return f"{task_label(problem, one)} and {task_label(problem, other)}"
 
 
+def resource_name(problem: GapData, resource: int) -> str:
+    """The heading of its weights in the user's table, or else its number."""
+    own = problem._headings.get(f"weight_{resource}" if resource else "weight")
+    return printable(" ".join(own.split())) if own else str(resource)
+
+
 def of_resource(problem: GapData, resource: int) -> str:
     """What a message adds to an amount, if there are several resources."""
-    return f" of resource {resource}" if problem.n_resources > 1 else ""
+    return f" of resource {resource_name(problem, resource)}" if problem.n_resources > 1 else ""

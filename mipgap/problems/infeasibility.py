@@ -58,7 +58,7 @@ def reason(problem: GAP) -> str | None:
                 which = _listed(problem, confined, "task")
                 resource = of_resource(problem, r)
                 return (
-                    f"{which} need at least {plain(float(need))}{resource}, but can go only to "
+                    f"{which} need at least {plain(float(need))}{resource}, but fit only "
                     f"{_listed(problem, agents, 'agent')}, with a capacity of {plain(float(have))}"
                 )
     return None

@@ -9,7 +9,7 @@ from mipgap.common.arrays import Floats, Ints
 from mipgap.problems.decimals import exact, exact_sum
 from mipgap.problems.dispatch import Problem
 from mipgap.problems.gap import GAP
-from mipgap.problems.gap_data import by_resource, capacities, left_out_costs
+from mipgap.problems.gap_data import by_resource, capacities, left_out_costs, resource_name
 from mipgap.problems.plan import Plan, read_plan
 from mipgap.problems.rules.overtime import overtime
 from mipgap.problems.wording import cost_heading, heading
@@ -100,8 +100,8 @@ def _load_columns(problem: GAP, plan: Plan) -> list[tuple[str, list[Any]]]:
 
 def resource_heading(problem: GAP, role: str, default: str, resource: int) -> str:
     """Roles of further resources are spelt as in tables: `weight_1` and so on."""
-    numbered = f"{default}, resource {resource}" if problem.n_resources > 1 else default
-    return heading(problem, per_resource(problem, role)[resource], numbered)
+    which = f", resource {resource_name(problem, resource)}" * (problem.n_resources > 1)
+    return heading(problem, per_resource(problem, role)[resource], default + which)
 
 
 def only_counts(problem: GAP) -> bool:

@@ -150,7 +150,6 @@ def test_flags_fill_in_for_missing_tables(read):
         ({"quotas": "agents,tasks,max\nAnn,p;z,1"}, 'row 2, column B.*no task "z"'),
         ({"quotas": "agents,min\nAnn,"}, "row 2, column B.*a min or a max"),
         ({"quotas": "agents,kind,max\nAnn,big,1"}, "just agents, tasks, min and max"),
-        ({"cost": "", "t": column("agent", "objective", "makespan")}, "a weight for each pair"),
         ({"apart": "p,q\nq,r"}, 'no header for "apart"'),
         ({"t": column("agent", "hours available", 1, 2)}, "could both be the capacity"),
         ({"jobs": "", "staff": column("agent", "min hours", 1, 2)}, "found no weight"),

@@ -437,6 +437,48 @@ def test_the_headings_are_kept(workbook):
     assert not PLAIN._headings
 
 
+SPOKEN = BOOK | {
+    "Staff": beside(STAFF, "Languages", "French; Welsh", "French; Dutch", "Dutch; Welsh"),
+    "Jobs": beside(beside(JOBS, "Language", "French", "Welsh", "Dutch", ""), "Client", *"ABAB"),
+}
+
+
+@pytest.mark.parametrize("column", ["Languages", "Jobs:Language"])
+def test_a_mapped_column_of_skills_finds_that_of_the_other_side(workbook, column):
+    assert mipgap.read(workbook(SPOKEN), map={"allowed": column}) == LIMITED
+
+
+@pytest.mark.parametrize(
+    "mapped", [{"allowed": "Client"}, {"forbidden": "Client"}, {"fixed_cost": "Jobs:Hours"}]
+)
+def test_a_map_that_cannot_be_used_is_refused(workbook, mapped):
+    with pytest.raises(InputError, match=r'sheet "Jobs", column .* cannot be used'):
+        mipgap.read(workbook(SPOKEN), map=mapped)
+
+
+def test_a_rate_and_a_capacity_may_count_anything(workbook):
+    staff = beside(STAFF.replace("Hours", "Words available"), "Rate per word", 20, 35, 28)
+    sheets = {"Translators": staff, "Documents": JOBS.replace("Hours", "Words")}
+    assert mipgap.read(workbook(sheets)) == RATED
+
+
+def test_equal_agents_need_only_a_list(workbook):
+    path = workbook({"Machines": "Machine / Ines / Omar / Yuki", "Jobs": JOBS})
+    stated = GAP(weight=[HOURS] * 3, objective="makespan", **NAMES)
+    assert mipgap.read(path, objective="makespan") == stated
+    with pytest.raises(InputError, match="found no agents"):
+        mipgap.read(workbook({"Jobs": JOBS}), objective="makespan")
+
+
+def test_resources_go_by_their_headings(workbook):
+    sheets = BOOK | {
+        "Staff": beside(STAFF.replace("Hours", "Max hours"), "Max volume", 4, 4, 4),
+        "Jobs": beside(JOBS, "Volume", 3, 3, 3, 3),
+    }
+    problem = mipgap.read(workbook(sheets))
+    assert "carries 6 of resource Volume" in str(mipgap.check(problem, [0, 1, 2, 0]).violations)
+
+
 FLAG = re.compile(r"""--[a-z-]+ (?:\w+=)?(?:"[^"]*"|\w+|[.,])""")
 # Each gets a warning or a refusal, and the flag that comes first in it must end that.
 DOUBTS = {
@@ -448,6 +490,7 @@ DOUBTS = {
         "Red,3 / Blue,4"
     },
     "a rate beside a cost": BOOK | {"Staff": beside(STAFF, "Hourly rate", 20, 35, 28)},
+    "skills of an unknown kind": SPOKEN,
     "two costs": BOOK | {"Prices": MATRIX},
     "two weights": BOOK | {"Jobs": beside(JOBS, "Size", 1, 3, 2, 1)},
     "two capacities": BOOK

@@ -104,7 +104,8 @@ def test_each_repair_works_and_none_is_smaller(rule):
         seen.update(alone.keys())
         for repair in result.repairs:
             assert feasible_plans(repaired(problem, repair))
-            GAP(**problem | json.loads(json.dumps(repair.changes, allow_nan=False)))
+            changes = json.loads(json.dumps(repair.changes, allow_nan=False))
+            assert GAP(**problem).replace(**changes) == GAP(**problem | changes)
         for name in (RELAXED.keys() & {*problem, "unassigned_cost"}) if result.repairs else ():
             plans = feasible_plans(problem | {name: RELAXED[name]})
             assert bool(plans) == (name in alone)
@@ -114,6 +115,16 @@ def test_each_repair_works_and_none_is_smaller(rule):
                 assert {violation(problem, name, plan) for plan in allowed} == {least}
                 assert "will do" in alone[name].text
     assert seen[rule]
+
+
+def test_replace_drops_a_rule_and_keeps_the_pairs():
+    cost = {"Ann": {"rye": 1, "bun": 2}, "Bo": {"rye": 3}}
+    problem = GAP(cost, capacity=2, apart=[["rye", "bun"]])
+    assert problem.replace(apart=None, capacity={"Bo": 1, "Ann": 3}) == GAP(cost, capacity=[3, 1])
+    with pytest.raises(mipgap.InputError, match="Choose from"):
+        problem.replace(allowed=True)
+    with pytest.raises(AttributeError, match="Make a new GAP"):
+        problem.cost = 1
 
 
 @pytest.mark.parametrize("weights", ["sixtieths", "billions", "floats"])

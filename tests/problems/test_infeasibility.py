@@ -16,7 +16,7 @@ def test_a_shortage_among_some_agents_gives_both_amounts():
     allowed = [[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 0, 1]]
     problem = GAP([[1] * 4] * 3, [0.3, 0.3, 0.3, 1], [0.4, 0.4, 9], allowed=allowed)
     assert reason(problem) == (
-        "tasks 0, 1, 2 need at least 0.9, but can go only to agents 0, 1, with a capacity of 0.8"
+        "tasks 0, 1, 2 need at least 0.9, but fit only agents 0, 1, with a capacity of 0.8"
     )
 
 

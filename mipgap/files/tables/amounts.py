@@ -13,7 +13,7 @@ from mipgap.files.tables.lines import Line
 from mipgap.files.tables.long import LongTable
 from mipgap.files.tables.matrix import Matrix
 from mipgap.files.tables.numbers import Numbers, dressings, unit_of
-from mipgap.files.tables.parts import Shape
+from mipgap.files.tables.parts import Part, Shape
 from mipgap.files.tables.roles import PAIRWISE, amount_of, named_unit, per_what
 from mipgap.files.tables.table import Table
 
@@ -104,3 +104,11 @@ def listed_pairs(role: str, source: str, long: LongTable) -> Table:
         entries=entries,
     )
     return as_allowed(table)
+
+
+def listed_agents(part: Part) -> Table:
+    """A list with no amounts, which only names the agents. Each may take every task."""
+    source, long = part.block.source, LongTable(part.block, {"agent": part.sides[0].column}, [])
+    long.require_unique([long.key("agent")])
+    axis = long.key("agent").axis
+    return Table("allowed", source, (axis,), lambda: np.ones(axis.size), lambda *_: source)

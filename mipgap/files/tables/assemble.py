@@ -442,7 +442,7 @@ def _describe(problem: GAP, tables: Tables) -> None:
         "Read %d agents and %d tasks%s.",
         problem.n_agents,
         problem.n_tasks,
-        f", with {forbidden} empty or unlisted pairs forbidden" if forbidden else "",
+        f", with {forbidden} forbidden pair{'s' * (forbidden > 1)}" if forbidden else "",
     )
     for role, table in tables.items():
         if len(table.axes) == 1:

@@ -10,10 +10,10 @@ import numpy as np
 
 from mipgap.common.arrays import Mask
 from mipgap.common.errors import InputError
-from mipgap.files.tables.lines import Line
+from mipgap.files.tables.lines import BY_FLAG, Line
 from mipgap.files.tables.numbers import DASHES, MISSING, Kind, label, ticks_of
 from mipgap.files.tables.parts import Part, Shape, folded, other
-from mipgap.files.tables.roles import KEYS, flag
+from mipgap.files.tables.roles import KEYS, flag, words_of
 from mipgap.files.tables.table import Axis, Table
 from mipgap.problems.validate import require_size
 
@@ -39,7 +39,17 @@ def named_pairs(lines: list[Line]) -> Iterator[Table]:
         kind = line.keys[0]
         listed = _listed(line, known[other(kind)])
         named = set().union(*listed.values()) - _ANY
-        if 2 * len(named & known[other(kind)].keys()) >= len(named):
+        # A column of skills that all differ looks like one of IDs, unless a cell is empty.
+        are_names = named <= known[other(kind)].keys() and "" not in known[other(kind)]
+        if (
+            line.strength == BY_FLAG
+            and not are_names
+            and (partner := _partner(line, named, lines, texts))
+        ):
+            skills[kind].append((line, _listed(line, {})))
+            skills[other(kind)].append((partner, _listed(partner, {})))
+            line.role = None
+        elif 2 * len(named & known[other(kind)].keys()) >= len(named):
             yield _by_name(line, listed, known[other(kind)])
             line.role = "names"
         else:
@@ -64,6 +74,27 @@ def named_pairs(lines: list[Line]) -> Iterator[Table]:
     for line in own:
         if line.holds == Kind.TEXT and line.role != "names":
             line.role = None
+    for line in [line for line in lines if line.role is None and line.keys == ("task",)]:
+        # "Language" beside the tasks and "Languages" beside the agents may be skills.
+        if words_of(line.heading) in (words_of(own.heading) for own in _across_from(line, lines)):
+            line.lost = "allowed" if line.holds == Kind.TEXT else line.lost
+
+
+def _partner(line: Line, named: set[str], lines: list[Line], taken: list[Line]) -> Line | None:
+    """For skills that `--map` names, the one column of the other side that has most of them."""
+    shared = {
+        own: len(named & set().union(*_listed(own, {}).values()))
+        for own in _across_from(line, lines)
+        if own not in taken and line.role == "allowed"
+    }
+    best = [own for own in shared if shared[own] == max(shared.values()) > 0]
+    return best[0] if len(best) == 1 else None
+
+
+def _across_from(line: Line, lines: list[Line]) -> list[Line]:
+    """The unused columns of text beside the other side's labels."""
+    spare = (own for own in lines if own.role is None and own.holds == Kind.TEXT)
+    return [own for own in spare if own.column is not None and own.keys == (other(line.keys[0]),)]
 
 
 def _labels(parts: list[Part], kind: str, marks: list[Line]) -> dict[str, str]:

@@ -9,14 +9,14 @@ import numpy as np
 
 from mipgap.common.errors import InputError
 from mipgap.files.tables import concealed, words
-from mipgap.files.tables.amounts import listed_pairs, readings
+from mipgap.files.tables.amounts import listed_agents, listed_pairs, readings
 from mipgap.files.tables.assemble import assemble
 from mipgap.files.tables.blocks import Block, find_blocks
 from mipgap.files.tables.choices import is_maximised
 from mipgap.files.tables.columns import give_roles
 from mipgap.files.tables.eligibility import named_pairs
 from mipgap.files.tables.grid import Grid
-from mipgap.files.tables.lines import Line, find_lines
+from mipgap.files.tables.lines import BY_FLAG, Line, find_lines
 from mipgap.files.tables.long import LongTable
 from mipgap.files.tables.numbers import Kind, Numbers, is_text, label, roughly
 from mipgap.files.tables.parts import Part, Shape, other
@@ -97,7 +97,9 @@ def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
         found += _read_part(
             part, [line for line in lines if line.part is part], rules, hints, unused
         )
+    found += _bare_agents(parts, lines)
     held = {amount_of(tables[0].role) for tables in found} | rules.stated.keys()
+    _require_mapped(lines, roles, {*held, *settings})
     unused += [
         own for role, (_, own) in settings.items() if role in held and role not in hints.given
     ]
@@ -113,6 +115,27 @@ def problem_from(source: object, grids: list[Grid], hints: Hints) -> GAP:
     worded = [side for side in sides if side.heading and not mentions(side.heading, words.FILLERS)]
     problem._headings = {str(s.kind): s.heading for s in worded[::-1]} | dict(problem._headings)
     return problem
+
+
+def _bare_agents(parts: list[Part], lines: list[Line]) -> list[list[Table]]:
+    """Where no amount goes by the agents, as with equal machines, their list alone names them."""
+    if any(line.role and line.keys != ("task",) for line in lines):
+        return []
+    lists = [p for p in parts if p.shape is Shape.LIST and p.sides[0].kind == "agent"]
+    return [[listed_agents(part)] for part in lists[:1]]
+
+
+def _require_mapped(lines: list[Line], roles: Roles, read: set[str]) -> None:
+    """Refuse a `--map` whose column has come to nothing, since a rule would then be lost."""
+    held = {*KEYS, *read, *(amount_of(line.role) for line in lines)}
+    if any(line.role == "names" and line.strength == BY_FLAG for line in lines):
+        held |= {"allowed", "forbidden"}
+    for line in [line for line in lines if line.holds != Kind.EMPTY]:
+        for role in set(roles.given(line.heading, line.part.names)) - held:
+            need = f"It must stand beside the {' or the '.join(f'{k}s' for k in keys_of(role))}."
+            if role in ("allowed", "forbidden"):
+                need = "It must hold ticks, names, or skills that one column of the other side has."
+            raise InputError(f"{line.source}: {flag(role, line.name)} cannot be used. {need}")
 
 
 def _without_ignored(block: Block, roles: Roles) -> Block | None:
@@ -277,12 +300,7 @@ def problem_from_tables(
         ]
     makespan = (rules.settings | dict(hints.given)).get("objective") == "makespan"
     if makespan and not by_role.keys() & {"cost", "rate"} and (weights := by_role.get("weight")):
-        by_role["weight"] = [table for table in weights if len(table.axes) == 2]
-        if not by_role["weight"]:
-            raise InputError(
-                f"{weights[0].source}: with no cost, a makespan needs a weight for each pair of "
-                "agent and task. Give a matrix, or a row for each pair."
-            )
+        by_role["weight"] = [table for table in weights if len(table.axes) == 2] or weights
     stated = {*by_role, *rules.stated, *hints.given} - (set() if makespan else {"objective"})
     _require_tables(source, by_role, stated, unused, hints.roles)
     order = ["cost", "rate", *(a + ending for a in AMOUNTS for ending in hints.roles.resources)]
@@ -296,7 +314,10 @@ def problem_from_tables(
         gone or set(),
     )
     problem._headings = {
-        r: t[0].heading for r, t in by_role.items() if t[0].heading and r in AMOUNTS
+        f"{amount}_{r}" if r else amount: own[0].heading
+        for r, ending in enumerate(hints.roles.resources)
+        for amount in AMOUNTS
+        if (own := by_role.get(amount + ending)) and own[0].heading
     }
     for role, place in rules.stated.items():
         log.info("  %s: %s", role, place)

@@ -255,6 +255,7 @@ class _View:
 
     def may_be_matrix(self) -> bool:
         is_list = any(likely_side(name) and heads_labels(name) for name in self.block.names[:1])
+        is_list |= all(self.roles.meanings(self.headings[k]) for k in self.free)
         return len(self.free) > 1 and not (is_list and self.others)
 
     def offers_cost(self, part: Part) -> bool:
