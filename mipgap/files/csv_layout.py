@@ -26,6 +26,7 @@ _ANNOUNCED = re.compile(r'"?sep=(.)"?\n')
 _ONE_NUMBER = re.compile(r"\s*[-+]?[\d.]+(,\d+)?\s*")
 _PADDING = " \t\n\xa0\u200b\u202f\u3000\ufeff"
 _OTHER_DELIMITER = re.compile("[;\t|]")
+_PLAIN_COMMA = re.compile(r"(?<!\d),|,(?!\d)")  # one that is no decimal mark
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n ])"(?:[^"\n]|"")*+"')
 _SAMPLE = 100_000  # characters that show how a file is laid out
 _SAMPLE_ROWS = 200  # enough to outnumber the titles
@@ -129,6 +130,10 @@ def _delimiter(text: str, commas_are_decimal: bool) -> str:
 
     scores = {delimiter: even_rows(delimiter) for delimiter in _DELIMITERS}
     best = max(scores.values())
+    # Cells may list skills between semicolons, but then the header has none.
+    has_commas = scores[","] >= len(lines) and all(map(_PLAIN_COMMA.search, lines))
+    if has_commas and lines and not _OTHER_DELIMITER.search(lines[0]):
+        return ","
     return next(d for d in _DELIMITERS if scores[d] > _NEARLY_BEST * best) if best else ","
 
 

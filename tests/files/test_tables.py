@@ -67,6 +67,14 @@ def test_a_long_csv_however_it_is_saved(read, content):
     assert read(content) == NAMED
 
 
+def test_lists_between_semicolons_do_not_split_a_csv_of_commas(read):
+    staff = "Worker,Capacity,Hourly rate,Skills\nAnn,6,10,gas; tiles\nBo,7,20,gas; wiring\n"
+    jobs = "Job,Hours,Skill needed\nHob,2,gas\nLamp,3,wiring\n"
+    names = {"agents": ["Ann", "Bo"], "tasks": ["Hob", "Lamp"]}
+    expected = GAP([[20, None], [40, 60]], [2, 3], [6, 7], **names)
+    assert read({"staff": staff, "jobs": jobs}) == expected
+
+
 def test_a_cyrillic_code_page(read):
     text = LONG.replace("Zoë", "Иван Петров").replace("007", "Мария Сидорова")
     assert read(text.encode("cp1251")).agents == ("Иван Петров", "Мария Сидорова")

@@ -31,7 +31,7 @@ def running(workers):
 
 
 def test_proofs_and_seeds_survive_a_killed_worker(tmp_path, caplog):
-    problem, small = generate("d", (10, 80), 5), generate("c", (3, 12), 1)
+    problem, small = generate("d", (12, 80), 6), generate("c", (3, 12), 1)
     optimum = mipgap.solve(problem).objective
     with running(2) as (local, client):
         assert mipgap.solve(problem, client=client).objective == optimum
