@@ -1,4 +1,4 @@
-"""The metaheuristics: python -m benchmarks.heuristics [papers|large|control]"""
+"""The metaheuristics: python -m benchmarks.heuristics [papers|large|control|penalties]"""
 
 import sys
 from statistics import mean
@@ -81,6 +81,23 @@ def control(decodings=1500, seeds=5):
         row(name, int(references()[name]["best_value"]), *cells)
 
 
+def penalties(seeds=5):
+    """Hybrid tabu from a poor start, so that the tabu search does the work and not annealing."""
+
+    def reached(name, seed, options):
+        quick = {"cooling": 0.5} | options
+        return distance(name, mipgap.solve(instance(name), "hybrid-tabu", seed=seed, set=quick))
+
+    header("Setting", "Type C, %", "Type D, %", "Type E, %")
+    for setting in ("judge=dynamic", "judge=fixed", "relaxation=false"):
+        options = dict([setting.split("=")])
+        means = (
+            mean(reached(name, seed, options) for name in names(kind) for seed in range(int(seeds)))
+            for kind in "cde"
+        )
+        row(f"`{setting}`", *means)
+
+
 def large(limit=10):
     header("Method", "d801600, %", "Seconds", "e801600, %", "Seconds")
     for method in PAPERS:
@@ -93,4 +110,5 @@ def large(limit=10):
 
 if __name__ == "__main__":
     part, *arguments = sys.argv[1:] or ["papers"]
-    {"papers": papers, "large": large, "control": control}[part](*arguments)
+    parts = {"papers": papers, "large": large, "control": control, "penalties": penalties}
+    parts[part](*arguments)
