@@ -19,7 +19,7 @@ SETTINGS = {"Default": {}, "`core=false`": {"core": False}, "`thesis=true`": {"t
 
 def thesis(limit=30, types="cde"):
     """Each setting gets one run, which ends early at the GAP thesis's value."""
-    header("Instance", "The thesis", *SETTINGS)
+    header("Instance", "GAP thesis", *SETTINGS)
     for kind in types:
         for name, target in zip(names(kind), THESIS[kind], strict=True):
             limits = {"time_limit": float(limit), "target": target}

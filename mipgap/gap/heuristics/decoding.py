@@ -1,6 +1,6 @@
 """Turn a schema of the constructive genetic algorithm into a solution, in one of two ways.
 
-The paper's decoder keeps the seeds on their agents, and fills in the rest by a quick heuristic.
+The paper's decoder puts the seeds on their agents, fills in the rest, and descends by shifts.
 Ours starts from the knapsacks that the schema has inherited, and descends by ejection chains.
 """
 
@@ -36,7 +36,7 @@ QUICK_SOLUTIONS = 3  # more seldom beat the best of the first few
 class Descent(NamedTuple):
     """It goes in rounds, and the overloaded agents' penalties rise in between."""
 
-    by_chains: bool  # otherwise by shifts, which leave the seeds alone
+    by_chains: bool  # otherwise by shifts
     first_penalty: float  # times the fair one
     gentle_rounds: int  # after these the penalties double
     rounds: int
@@ -116,8 +116,8 @@ def advance(decoder: Decoder, marks: Ints) -> bool:
         task = at.task[0] = (at.task[0] + 1) % n
         if descent.by_chains:
             gained = eject(state, chains, task) > 0
-        else:
-            gained = marks[task] != SEED and _shift_down(state, task)
+        else:  # seeds move too: held on their agents, they rule out the paper's own results
+            gained = _shift_down(state, task)
             chains.effort[0] += SHIFT_EFFORT * state.near.shape[1]
         at.idle[0] = 0 if gained else at.idle[0] + 1
         if n <= LONG or at.idle[0] >= n:

@@ -85,13 +85,21 @@ def test_recombining_keeps_the_seeds_count_and_counts_what_either_parent_does(se
 
 
 @given(st.integers(0, 1000))
-def test_the_papers_decoder_leaves_the_kth_seed_on_agent_k(seed):
-    form = gap_form(generate("c", (4, 30), seed))
+def test_the_papers_decoder_puts_the_kth_seed_on_agent_k(seed):
+    """No shift gains here, so the seeds stay where they were put."""
+    form = gap_form(mipgap.GAP(np.ones((4, 30)), np.ones((4, 30)), [30] * 4))
     run = Run(form, Settings())
     marks = np.random.default_rng(seed).permutation([SEED] * 4 + [COUNTED] * 6 + [UNCOUNTED] * 20)
     decoder = new_decoder(form, run, 3, PAPER)
     decode(decoder, marks.astype(np.int8), run)
     assert decoder.state.now.owner[marks == SEED].tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_papers_decoder_solves_type_a_as_in_the_paper(seed):
+    problem = generate("a", (20, 100), seed)
+    found = mipgap.solve(problem, "constructive-genetic", iterations=500, set={"decoder": "paper"})
+    assert found.objective == mipgap.solve(problem, "mip").objective
 
 
 def test_evolution_beats_as_many_decodings_of_random_schemata():
